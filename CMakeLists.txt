@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(vigil VERSION 0.1.0 LANGUAGES C CXX)
+
+option(VIGIL_TESTS "Build the tests" ON)
+set(VIGIL_SANITIZE "" CACHE STRING "Sanitizers for the whole build, such as address,undefined")
+
+include(deploy/cmake/toolchain.cmake)
+include(deploy/cmake/targets.cmake)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(OpenSSL REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(TBB REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+
+add_subdirectory(proto)
+add_subdirectory(kernels)
+vigil_add_folders(host)
+vigil_add_folders(client)
+if(VIGIL_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

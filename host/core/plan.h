@@ -1,0 +1,82 @@
+// What an analysis gives the job runner: deterministic work units and a way to merge them.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "host/core/inputs.h"
+#include "host/core/result.h"
+#include "kernels/backend.h"
+
+namespace vigil {
+
+// Valid for the call that receives it, and no longer.
+struct Context {
+  Backend& backend;
+  Inputs& inputs;
+  // Takes each finished share of the current unit. Throws Cancelled once the job is cancelled.
+  Advance advance;
+
+  void check_cancelled() const { advance(0); }
+};
+
+// The same spec and inputs always give the same units with the same output, whatever the number of
+// threads, so units may run in any order, at once, or in another process.
+class Plan {
+ public:
+  virtual ~Plan() = default;
+
+  virtual int unit_count() const = 0;
+  virtual Arrays run_unit(int unit, const Context& context) const = 0;
+  // `units` holds every unit's output, in order.
+  virtual Result merge(std::span<const Arrays> units, const Context& context) const = 0;
+
+  // Estimates for schedulers: all units on one core, the memory held while the plan lives, and
+  // the memory that each running unit adds.
+  virtual double cost_core_s() const = 0;
+  virtual std::size_t resident_bytes() const = 0;
+  virtual std::size_t unit_bytes() const = 0;
+};
+
+// The plan of an analysis so quick that it is done by the time it is planned.
+class FinishedPlan : public Plan {
+ public:
+  explicit FinishedPlan(Result result) : result_(std::move(result)) {}
+
+  int unit_count() const override { return 0; }
+  Arrays run_unit(int, const Context&) const override { return {}; }
+  Result merge(std::span<const Arrays>, const Context&) const override { return result_; }
+  double cost_core_s() const override { return 0; }
+  std::size_t resident_bytes() const override;
+  std::size_t unit_bytes() const override { return 0; }
+
+ private:
+  Result result_;
+};
+
+// A problem that is prepared on each back end the first time a unit runs there.
+template <class Problem, class Prepared>
+class PerBackend {
+ public:
+  explicit PerBackend(Problem problem)
+      : problem_(std::make_shared<const Problem>(std::move(problem))) {}
+
+  const Problem& problem() const { return *problem_; }
+
+  const Prepared& on(Backend& backend) const {
+    const std::lock_guard lock(mutex_);
+    auto& prepared = prepared_[&backend];
+    if (!prepared) prepared = backend.prepare(problem_);
+    return *prepared;
+  }
+
+ private:
+  std::shared_ptr<const Problem> problem_;
+  mutable std::mutex mutex_;
+  mutable std::map<const Backend*, std::unique_ptr<Prepared>> prepared_;
+};
+
+}  // namespace vigil

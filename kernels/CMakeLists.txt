@@ -1,0 +1,2 @@
+vigil_library(kernels PRIVATE TBB::tbb)
+vigil_add_folders(.)

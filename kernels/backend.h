@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+#include "kernels/fbcsp.h"
+
+namespace vigil {
+
+// A device failed in the middle of a call. The same call may be repeated on the CPU.
+class DeviceFault : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Where the heavy arithmetic runs: one method for each family of kernels. Safe to call from several
+// threads at once. What it prepares must not outlive it.
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  // As results record it, such as "cpu (avx2)".
+  virtual std::string name() const = 0;
+
+  virtual std::unique_ptr<FbcspSweep> prepare(std::shared_ptr<const FbcspProblem> problem) = 0;
+};
+
+}  // namespace vigil

@@ -1,0 +1,25 @@
+file(GLOB protos CONFIGURE_DEPENDS vigil/v1/*.proto)
+set(generated ${CMAKE_CURRENT_BINARY_DIR})
+set(protoc protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} -I ${Protobuf_INCLUDE_DIRS})
+
+foreach(proto IN LISTS protos)
+  cmake_path(GET proto STEM stem)
+  add_custom_command(OUTPUT ${generated}/vigil/v1/${stem}.pb.cc ${generated}/vigil/v1/${stem}.pb.h
+                     COMMAND ${protoc} --cpp_out=${generated} ${proto}
+                     DEPENDS ${protos})
+  list(APPEND sources ${generated}/vigil/v1/${stem}.pb.cc)
+endforeach()
+
+# The comments in the .proto files are the command line's help, so they are compiled in.
+add_custom_command(OUTPUT ${generated}/commented_descriptors.inc
+                   COMMAND ${protoc} --include_source_info --include_imports
+                           --descriptor_set_out=commented_descriptors.bin ${protos}
+                   COMMAND ${CMAKE_COMMAND} -DINPUT=commented_descriptors.bin
+                           -DOUTPUT=commented_descriptors.inc
+                           -P ${PROJECT_SOURCE_DIR}/deploy/cmake/embed.cmake
+                   DEPENDS ${protos})
+
+add_library(vigil_proto STATIC ${sources} ${generated}/commented_descriptors.inc)
+target_include_directories(vigil_proto SYSTEM PUBLIC ${generated})
+target_link_libraries(vigil_proto PUBLIC protobuf::libprotobuf)
+target_compile_options(vigil_proto PRIVATE -O0 -w)

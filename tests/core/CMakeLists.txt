@@ -1,0 +1,1 @@
+vigil_test(core vigil_core rapidcheck)
