@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Installs what is missing on Debian or Ubuntu: deploy/setup.sh [build] [test] [lint]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+install_packages() {
+  local missing=() package
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu: install the equivalents of $* yourself." >&2
+    return
+  fi
+  for package in $(grep -hv '^#' "$@"); do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  echo "Installing ${missing[*]}"
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+install_python_packages() {
+  local requirements=(tests/requirements*.txt) wanted
+  wanted=$(cat "${requirements[@]}")
+  [ "$wanted" != "$(cat .venv/installed.txt 2>/dev/null)" ] || return 0
+  [ -x .venv/bin/pip ] || python3 -m venv .venv
+  .venv/bin/pip install --quiet "${requirements[@]/#/--requirement=}"
+  echo "$wanted" >.venv/installed.txt
+}
+
+lists=()
+for purpose in "${@:-build}"; do lists+=("deploy/packages-$purpose.txt"); done
+install_packages "${lists[@]}"
+if [[ " $* " == *" test "* ]]; then install_python_packages; fi
