@@ -1,0 +1,1 @@
+vigil_library(io PUBLIC vigil_core PRIVATE vigil_proto)

@@ -1,0 +1,142 @@
+#include "host/io/channels.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "host/core/text.h"
+#include "host/io/montage.h"
+#include "host/io/names.h"
+
+namespace vigil {
+namespace {
+
+bool is_blank_unit(std::string_view unit) {
+  const std::string lower = lower_case(trim(unit));
+  return lower.empty() || lower == "n/a" || lower == "na" || lower == "?" || lower == "unknown";
+}
+
+// The runs of letters in a name, each with a space on either side: " eog left " for "EOG2-Left".
+std::string spaced_words(std::string_view name) {
+  std::string words = " ";
+  for (const char c : lower_case(name) + ' ') {
+    if (c >= 'a' && c <= 'z') {
+      words += c;
+    } else if (words.back() != ' ') {
+      words += ' ';
+    }
+  }
+  return words;
+}
+
+ChannelType type_from_name(std::string_view name) {
+  const std::string words = spaced_words(name);
+  const auto has = [&](std::initializer_list<std::string_view> parts) {
+    return std::ranges::any_of(parts, [&](auto part) { return words.find(part) != words.npos; });
+  };
+  if (has({"eog", " loc ", " roc ", " eye"})) return ChannelType::kEog;
+  if (has({"ecg", "ekg"})) return ChannelType::kEcg;
+  if (has({"emg", " chin "})) return ChannelType::kEmg;
+  if (has({" status ", " trig", " trg ", " sti ", " stim", " marker", " event", " mk ", " din "})) {
+    return ChannelType::kTrigger;
+  }
+  if (has({" resp",    " temp ",    " temperature ", " sao ",       " spo ",    " pulse",
+           " plet",    " ppg ",     " gsr",          " eda ",       " acc",     " gyr",
+           " photic",  " light ",   " sound ",       " audio",      " exg ",    " erg ",
+           " aux",     " misc",     " dc ",          " pol ",       " bip ",    " hr ",
+           " ibi ",    " flow ",    " airflow ",     " snore ",     " thor",    " abd",
+           " battery", " counter ", " validation ",  " annotation", " time ",   " timestamp",
+           " meg ",    " mcg ",     " erp ",         " ep ",        " bursts ", " suppr "})) {
+    return ChannelType::kOther;
+  }
+  return ChannelType::kEeg;
+}
+
+}  // namespace
+
+std::optional<double> microvolts_in(std::string_view unit) {
+  // The micro sign, Greek mu, and mu in Shift JIS after it was read as Latin-1.
+  static const std::map<std::string, double> kPrefixes{
+      {"", 1e6},     {"m", 1e3},    {"milli", 1e3},          {"u", 1},    {"micro", 1},
+      {"\u00B5", 1}, {"\u03BC", 1}, {"\xC2\x83\xC3\x8A", 1}, {"n", 1e-3}, {"nano", 1e-3}};
+  const std::string lower = lower_case(trim(unit));
+  for (const std::string_view volt : {"v", "volt", "volts"}) {
+    if (!lower.ends_with(volt)) continue;
+    const auto prefix = kPrefixes.find(lower.substr(0, lower.size() - volt.size()));
+    if (prefix != kPrefixes.end()) return prefix->second;
+  }
+  return {};
+}
+
+bool is_named_as_eeg(std::string_view name) {
+  return lower_case(name).starts_with("eeg") || standard_position(name).has_value();
+}
+
+ChannelType infer_type(const Channel& channel) {
+  if (channel.type != ChannelType::kEeg) return channel.type;
+  const ChannelType named = type_from_name(channel.name);
+  if (named != ChannelType::kEeg || is_named_as_eeg(channel.name)) return named;
+  const bool voltage = is_blank_unit(channel.unit) || microvolts_in(channel.unit);
+  return voltage ? ChannelType::kEeg : ChannelType::kOther;
+}
+
+void make_names_unique(Recording& recording) {
+  std::map<std::string, int> uses;
+  for (int number = 1; Channel & channel : recording.channels) {
+    if (channel.name.empty()) channel.name = fmt::format("Ch{}", number);
+    ++uses[channel.name];
+    ++number;
+  }
+  std::map<std::string, int> next_suffix;
+  for (Channel& channel : recording.channels) {
+    if (uses[channel.name] == 1) continue;
+    const std::string shared = channel.name;
+    while (uses.contains(channel.name)) {
+      channel.name = fmt::format("{}-{}", shared, next_suffix[shared]++);
+    }
+    uses[channel.name] = 1;
+  }
+  for (const auto& [name, unused] : next_suffix) {
+    recording.warnings.push_back(
+        fmt::format("{0}: {1} channels are called {2}; they are now {2}-0, {2}-1 and so on.",
+                    recording.name, uses[name], name));
+  }
+}
+
+std::vector<double> settle_units(Recording& recording, std::string_view blank_unit) {
+  std::vector<double> factors;
+  std::vector<std::string> guessed;
+  for (Channel& channel : recording.channels) {
+    std::optional<double> factor = microvolts_in(channel.unit);
+    if (channel.type == ChannelType::kTrigger) {
+      factor.reset();
+      channel.unit.clear();
+    } else if (!factor && channel.type != ChannelType::kOther) {
+      factor = microvolts_in(blank_unit).value_or(1);
+      if (blank_unit.empty()) guessed.push_back(channel.name);
+    }
+    if (factor) channel.unit = "uV";
+    factors.push_back(factor.value_or(1));
+    channel.resolution *= factors.back();
+  }
+  if (!guessed.empty()) {
+    recording.warnings.push_back(
+        fmt::format("{}: gives no unit of voltage for {}; microvolts were assumed. If that is "
+                    "wrong, give --unit.",
+                    recording.name, join_some(guessed, 4)));
+  }
+  return factors;
+}
+
+void add_standard_positions(std::vector<Channel>& channels) {
+  for (const Channel& channel : channels) {
+    // BioSemi's large caps count C1 to C32, and their C3 is not the 10-05 system's.
+    if (channel.position || electrode_name(channel.name) == "C17") return;
+  }
+  for (Channel& channel : channels) {
+    if (channel.type == ChannelType::kEeg) channel.position = standard_position(channel.name);
+  }
+}
+
+}  // namespace vigil

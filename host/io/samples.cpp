@@ -1,0 +1,146 @@
+#include "host/io/samples.h"
+
+#include <cmath>
+
+#include "host/core/errors.h"
+#include "host/core/text.h"
+
+namespace vigil {
+namespace {
+
+// Small enough to stay in cache while each wanted channel is drawn from it.
+constexpr std::int64_t kChunkBytes = 1 << 19;
+
+template <bool kSigned>
+struct ThreeBytes {
+  std::array<std::uint8_t, 3> bytes;  // in this machine's order, as number_at() leaves them
+
+  explicit operator double() const {
+    static_assert(std::endian::native == std::endian::little);
+    const int top = kSigned ? static_cast<std::int8_t>(bytes[2]) : bytes[2];
+    return top * 65536 + bytes[1] * 256 + bytes[0];
+  }
+};
+
+template <class T>
+void decode_as(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
+               std::endian order, float* out) {
+  constexpr double kLargest = std::numeric_limits<float>::max();
+  const Lane local = lane;  // so that stores to `out` do not force it to be read again
+  for (std::int64_t record = 0; record < records; ++record) {
+    const char* bytes = first + record * stride;
+    for (std::int64_t i = 0; i < local.samples; ++i) {
+      const auto stored = static_cast<double>(number_at<T>(bytes + i * sizeof(T), order));
+      const double value = stored * local.gain + local.intercept;
+      const bool valid = stored >= local.lowest && stored <= local.highest;
+      *out++ = valid && std::abs(value) <= kLargest ? static_cast<float>(value) : NAN;
+    }
+  }
+}
+
+// Reads one lane's bytes and nothing else.
+void read_lane_alone(const InputFile& file, const Layout& layout, const Lane& lane, float* out) {
+  const int width = width_of(lane.type);
+  const std::int64_t most = std::min(lane.samples, kChunkBytes / width);
+  std::string chunk(most * width, '\0');
+  Lane piece = lane;
+  for (std::int64_t record = 0; record < layout.records; ++record) {
+    const std::int64_t start = layout.start + record * layout.record_bytes + lane.offset;
+    for (std::int64_t done = 0; done < lane.samples; done += piece.samples) {
+      piece.samples = std::min(most, lane.samples - done);
+      file.read_into(start + done * width, piece.samples * width, chunk.data());
+      decode_samples(chunk.data(), 1, 0, piece, layout.order, out);
+      out += piece.samples;
+    }
+  }
+}
+
+}  // namespace
+
+int width_of(SampleType type) {
+  constexpr std::array kWidths{1, 1, 2, 2, 3, 3, 4, 4, 8, 8, 4, 8};
+  return kWidths.at(static_cast<std::size_t>(type));
+}
+
+void Layout::add(Lane lane) {
+  lane.offset = record_bytes;
+  record_bytes += lane.samples * width_of(lane.type);
+  lanes.push_back(lane);
+}
+
+void decode_samples(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
+                    std::endian order, float* out) {
+  constexpr std::array kDecoders{decode_as<std::int8_t>,
+                                 decode_as<std::uint8_t>,
+                                 decode_as<std::int16_t>,
+                                 decode_as<std::uint16_t>,
+                                 decode_as<ThreeBytes<true>>,
+                                 decode_as<ThreeBytes<false>>,
+                                 decode_as<std::int32_t>,
+                                 decode_as<std::uint32_t>,
+                                 decode_as<std::int64_t>,
+                                 decode_as<std::uint64_t>,
+                                 decode_as<float>,
+                                 decode_as<double>};
+  kDecoders.at(static_cast<std::size_t>(lane.type))(first, records, stride, lane, order, out);
+  if (lane.mask == 0) return;
+  for (float& value : std::span(out, records * lane.samples)) {
+    value = static_cast<float>(std::llround(value) & lane.mask);
+  }
+}
+
+void append_samples(const InputFile& file, const Layout& layout, std::span<const int> picks,
+                    Signals& signals) {
+  if (picks.empty() || layout.records == 0 || layout.record_bytes == 0) return;
+  if (layout.records > file.size() / layout.record_bytes) {
+    refuse_damaged(file.name(), "it is shorter than its header says");
+  }
+  file.require(layout.start, layout.records * layout.record_bytes);
+  std::vector<float*> out;
+  for (std::size_t i = 0; i < picks.size(); ++i) {
+    const std::size_t before = signals[i].size();
+    signals[i].resize(before + layout.records * layout.lanes[picks[i]].samples);
+    out.push_back(signals[i].data() + before);
+  }
+  // A call to the system costs about as much as copying a page.
+  if (layout.record_bytes > std::min<std::int64_t>(kChunkBytes, 4096 * std::ssize(picks))) {
+    for (std::size_t i = 0; i < picks.size(); ++i) {
+      read_lane_alone(file, layout, layout.lanes[picks[i]], out[i]);
+    }
+    return;
+  }
+  const std::int64_t most = std::min(layout.records, kChunkBytes / layout.record_bytes);
+  std::string chunk(most * layout.record_bytes, '\0');
+  for (std::int64_t done = 0; done < layout.records; done += most) {
+    const std::int64_t records = std::min(most, layout.records - done);
+    file.read_into(layout.start + done * layout.record_bytes, records * layout.record_bytes,
+                   chunk.data());
+    for (std::size_t i = 0; i < picks.size(); ++i) {
+      const Lane& lane = layout.lanes[picks[i]];
+      decode_samples(chunk.data() + lane.offset, records, layout.record_bytes, lane, layout.order,
+                     out[i] + done * lane.samples);
+    }
+  }
+}
+
+void count_records(const InputFile& file, std::int64_t claimed, Layout& layout,
+                   std::vector<std::string>& warnings) {
+  const std::int64_t bytes = file.size() - layout.start;
+  const std::int64_t held = layout.record_bytes > 0 && bytes > 0 ? bytes / layout.record_bytes : 0;
+  if (held == 0 || claimed == 0) {
+    throw InputError("{}: holds no samples, or is cut short. Copy or export it again.",
+                     file.name());
+  }
+  layout.records = claimed < 0 ? held : std::min(claimed, held);
+  const std::int64_t spare = bytes - layout.records * layout.record_bytes;
+  if (claimed > held) {
+    warnings.push_back(
+        fmt::format("{}: is cut short: of {} in its header, {} are whole and were read.",
+                    file.name(), count_of(claimed, "record"), held));
+  } else if (spare > 0) {
+    warnings.push_back(fmt::format("{}: ignored {} after the last whole record.", file.name(),
+                                   count_of(spare, "byte")));
+  }
+}
+
+}  // namespace vigil

@@ -1,0 +1,71 @@
+// Most formats store samples as a run of equal records. This reads any of them, a megabyte at a
+// time, so that only the wanted channels take memory.
+#pragma once
+
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "host/io/binary.h"
+
+namespace vigil {
+
+using Signals = std::vector<std::vector<float>>;
+
+enum class SampleType {
+  kInt8,
+  kUint8,
+  kInt16,
+  kUint16,
+  kInt24,
+  kUint24,
+  kInt32,
+  kUint32,
+  kInt64,
+  kUint64,
+  kFloat32,
+  kFloat64
+};
+
+int width_of(SampleType type);
+inline bool is_integer(SampleType type) { return type < SampleType::kFloat32; }
+
+// Where one channel lies in every record, and what its numbers mean.
+struct Lane {
+  std::int64_t offset = 0;   // bytes from the record's start
+  std::int64_t samples = 1;  // side by side
+  SampleType type = SampleType::kFloat32;
+  double gain = 1;
+  double intercept = 0;
+  // Stored numbers outside this range stand for missing samples.
+  double lowest = -std::numeric_limits<double>::infinity();
+  double highest = std::numeric_limits<double>::infinity();
+  std::uint32_t mask = 0;  // if not 0, the only bits that count; for integers with no gain
+};
+
+struct Layout {
+  std::int64_t start = 0;  // bytes from the file's start
+  std::int64_t records = 0;
+  std::int64_t record_bytes = 0;
+  std::vector<Lane> lanes;  // one a channel
+  std::endian order = std::endian::little;
+
+  // Puts the lane at the end of the record.
+  void add(Lane lane);
+};
+
+// Writes lane.samples x records values, from records that start `stride` bytes apart at `first`,
+// which points at the lane's first sample.
+void decode_samples(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
+                    std::endian order, float* out);
+
+// Appends the samples of lane picks[i] to signals[i].
+void append_samples(const InputFile& file, const Layout& layout, std::span<const int> picks,
+                    Signals& signals);
+
+// Sets layout.records to the whole records in the file, or to `claimed` if that is fewer and not
+// negative. Adds a warning if the two disagree, and throws InputError if there are none.
+void count_records(const InputFile& file, std::int64_t claimed, Layout& layout,
+                   std::vector<std::string>& warnings);
+
+}  // namespace vigil

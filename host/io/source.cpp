@@ -1,0 +1,78 @@
+#include "host/io/source.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+
+#include "host/io/channels.h"
+
+namespace vigil {
+
+void load_from(Source& source, std::shared_ptr<InputFile> file, Layout layout) {
+  for (std::size_t c = 0; c < layout.lanes.size(); ++c) {
+    const Lane& lane = layout.lanes[c];
+    if (is_integer(lane.type)) source.recording.channels.at(c).resolution = std::abs(lane.gain);
+  }
+  source.load = [file = std::move(file), layout = std::move(layout)](std::span<const int> picks) {
+    Signals signals(picks.size());
+    append_samples(*file, layout, picks, signals);
+    return signals;
+  };
+}
+
+void calibrate(Lane& lane, std::array<double, 2> digital, std::array<double, 2> physical,
+               std::string_view channel, Recording& recording) {
+  const double span = digital[1] - digital[0];
+  const double gain = span == 0 ? 0 : (physical[1] - physical[0]) / span;
+  if (std::isnormal(gain)) {
+    lane.gain = gain;
+    lane.intercept = physical[0] - digital[0] * gain;
+    return;
+  }
+  recording.warnings.push_back(fmt::format(
+      "{}: the minimum of channel {} equals its maximum, so its scale is unknown; the stored "
+      "numbers are used.",
+      recording.name, channel));
+}
+
+void add_samples(Recording& recording, std::int64_t samples, double start_s) {
+  if (samples == 0) return;
+  if (!recording.segments.empty()) {
+    Segment& last = recording.segments.back();
+    const double gap = (start_s - last.start_s) * recording.rate_hz - last.samples;
+    if (!(gap >= -0.5)) {
+      refuse_damaged(recording.name, fmt::format("its clock runs backwards at {:g} s", start_s));
+    }
+    if (gap <= 0.5) {
+      last.samples += samples;
+      return;
+    }
+  }
+  recording.segments.push_back({recording.samples(), samples, start_s});
+}
+
+double eeg_rate_hz(const Source& source) {
+  // Electrodes of the 10-05 system outvote channels that are EEG only for want of a better type.
+  std::map<double, std::array<int, 2>> votes;
+  for (std::size_t c = 0; c < source.rates_hz.size(); ++c) {
+    const Channel& channel = source.recording.channels[c];
+    const bool eeg = infer_type(channel) == ChannelType::kEeg;
+    votes[source.rates_hz[c]][0] += eeg && is_named_as_eeg(channel.name) ? 1 : 0;
+    votes[source.rates_hz[c]][1] += eeg ? 1 : 0;
+  }
+  const auto winner = std::max_element(votes.rbegin(), votes.rend(),
+                                       [](auto& a, auto& b) { return a.second < b.second; });
+  return votes.empty() ? 0 : winner->first;
+}
+
+double time_of_sample(const Recording& recording, double sample) {
+  const auto& segments = recording.segments;
+  if (segments.empty()) return sample / recording.rate_hz;
+  const Segment& segment = *std::prev(std::upper_bound(
+      segments.begin() + 1, segments.end(), sample,
+      [](double at, const Segment& next) { return at + 0.5 < next.first_sample; }));
+  return segment.start_s + (sample - segment.first_sample) / recording.rate_hz;
+}
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_test(io vigil_io vigil_proto)
