@@ -1,2 +1,2 @@
-vigil_library(kernels PRIVATE TBB::tbb)
+vigil_library(kernels PRIVATE TBB::tbb PkgConfig::FFTW)
 vigil_add_folders(.)

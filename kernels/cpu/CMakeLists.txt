@@ -1,0 +1,19 @@
+pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
+vigil_library(cpu PUBLIC vigil_kernels PRIVATE PkgConfig::HWY)
+
+# simd/ is compiled once for each instruction set, with no -m flags: only the code between
+# Highway's target pragmas may use the wider instructions.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(instruction_sets AVX3 AVX2)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  set(instruction_sets NEON)
+endif()
+file(GLOB simd_sources CONFIGURE_DEPENDS simd/*.cpp)
+foreach(set IN LISTS instruction_sets)
+  add_library(vigil_cpu_${set} OBJECT ${simd_sources})
+  target_link_libraries(vigil_cpu_${set} PRIVATE vigil_kernels PkgConfig::HWY)
+  target_compile_definitions(vigil_cpu_${set} PRIVATE HWY_COMPILE_ONLY_STATIC
+                             HWY_BASELINE_TARGETS=HWY_${set} VIGIL_SIMD_NAMESPACE=simd_${set})
+  target_compile_options(vigil_cpu_${set} PRIVATE -fno-math-errno -Wno-psabi -Wno-ignored-attributes)
+  target_sources(vigil_cpu PRIVATE $<TARGET_OBJECTS:vigil_cpu_${set}>)
+endforeach()

@@ -1,0 +1,119 @@
+// The CSP fits of every band for one vector of labellings, and the classifiers built on them.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "kernels/cpu/lane_array.h"
+#include "kernels/fbcsp.h"
+#include "kernels/math/rlda.h"
+
+namespace vigil::cpu {
+
+template <class L>
+class BandFits {
+ public:
+  using Real = typename L::Real;
+  using Int = typename L::Int;
+
+  BandFits(int bands, int channels, int stride)
+      : stride_(stride),
+        ranks_(bands),
+        weights_(stride),
+        contrast_(math::packed_size(channels) + kEntryBlock),
+        filters_(channels * math::kCspFilters),
+        scratch_(std::max({math::csp_scratch_size(channels), math::kCspFilters * stride,
+                           math::kFilterBlock * math::packed_size(channels),
+                           math::rlda_scratch_size(kMaxFbcspFeatures, stride)})),
+        features_(bands * stride * math::kCspFilters),
+        strengths_(bands * math::kCspFilters),
+        information_(bands * math::kCspFilters),
+        chosen_(kMaxFbcspFeatures) {}
+
+  // `is_first` is [trial], and must stay valid while bands are fitted and classified.
+  void set_labels(Real* is_first, const math::FoldView& fold) {
+    is_first_ = is_first;
+    fold_ = fold;
+    const Real share =
+        math::count_first_class<L>(is_first, fold) / L::splat(static_cast<float>(fold.train_count));
+    for (int i = 0; i < fold.train_count; ++i) *weights_.at(i) = is_first[fold.train[i]] - share;
+  }
+
+  void fit(int band, const math::WhitenedTrials& trials) {
+    ranks_[band] = trials.rank;
+    if (trials.rank < 2) return;
+    sum_classes(trials);
+    const int first = band * math::kCspFilters;
+    Real* features = features_.at(first * stride_);
+    math::find_csp_filters<L>(contrast_.at(), trials.rank, scratch_.at(), filters_.at(),
+                              strengths_.at(first));
+    math::log_variance_features<L>(filters_.at(), trials, scratch_.at(), features);
+    math::mutual_information<L>(features, is_first_, fold_, scratch_.at(), information_.at(first));
+  }
+
+  // Ranks the features of these bands and readies discriminants on the best `wanted`, or on all if
+  // there are fewer. Valid until the next call of this or of fit().
+  math::Rlda<L> select(const std::vector<int>& bands, int wanted) {
+    candidates_.clear();
+    for (const int band : bands) {
+      const int first = band * math::kCspFilters;
+      for (int k = 0; k < math::usable_filters(ranks_[band]); ++k) {
+        candidates_.push_back({first + k, first * stride_ + k});
+      }
+    }
+    const int count = static_cast<int>(candidates_.size());
+    wanted = std::min(wanted, count);
+    math::rank_candidates<L>(candidates_.data(), count, information_.at(), strengths_.at(), wanted,
+                             chosen_.at());
+    return math::prepare_rlda<L>(features_.at(), chosen_.at(), wanted, is_first_, fold_,
+                                 scratch_.at());
+  }
+
+  // The last fit()'s whitened filters, [element][filter].
+  const Real* filters() const { return filters_.at(); }
+  const Int* information(int band) const { return information_.at(band * math::kCspFilters); }
+  // The last select()'s choice, as offsets: band * stride * kCspFilters + filter.
+  const Int* chosen() const { return chosen_.at(); }
+
+ private:
+  static constexpr int kEntryBlock = 9;  // divides the 45 entries of 9 channels
+
+  // Sa - (na / n) S as a matrix product: centred labels times packed covariances.
+  void sum_classes(const math::WhitenedTrials& trials) {
+    const int packed = math::packed_size(trials.rank);
+    for (int first = 0; first < packed; first += kEntryBlock) {
+      Real sums[kEntryBlock];
+      const float* entries[kEntryBlock];
+      VIGIL_UNROLL
+      for (int k = 0; k < kEntryBlock; ++k) {
+        sums[k] = L::splat(0);
+        entries[k] = trials.covariances + std::min(first + k, packed - 1) * trials.stride;
+      }
+      for (int i = 0; i < fold_.train_count; ++i) {
+        const int trial = fold_.train[i];
+        VIGIL_UNROLL
+        for (int k = 0; k < kEntryBlock; ++k) {
+          sums[k] = L::mul_add(*weights_.at(i), L::splat(entries[k][trial]), sums[k]);
+        }
+      }
+      VIGIL_UNROLL
+      for (int k = 0; k < kEntryBlock; ++k) *contrast_.at(first + k) = sums[k];
+    }
+  }
+
+  const int stride_;
+  std::vector<int> ranks_;
+  std::vector<math::Candidate> candidates_;
+  Real* is_first_ = nullptr;
+  math::FoldView fold_{};
+  LaneArray<Real> weights_;
+  LaneArray<Real> contrast_;
+  LaneArray<Real> filters_;
+  LaneArray<Real> scratch_;
+  LaneArray<Real> features_;  // [band][trial][filter]
+  LaneArray<Real> strengths_;
+  LaneArray<Int> information_;
+  LaneArray<Int> chosen_;
+};
+
+}  // namespace vigil::cpu

@@ -1,0 +1,68 @@
+// The lane type of kernels/math/lane.h on Highway's vectors. Include it between the target pragmas.
+#pragma once
+
+#include <hwy/highway.h>
+
+#include <cstdint>
+
+namespace vigil::cpu::VIGIL_SIMD_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+struct VectorLane {
+  using RealTag = hn::ScalableTag<T>;
+  using IntTag = hn::RebindToSigned<RealTag>;
+  using Real = hn::Vec<RealTag>;
+  using Int = hn::Vec<IntTag>;
+  using Reals = Real*;
+  using Ints = Int*;
+  static constexpr int kLanes = sizeof(Real) / sizeof(T);
+  // Three filters by this many trials fill three quarters of the registers.
+  static constexpr int kTrialBlock = HWY_TARGET == HWY_AVX2 ? 4 : 8;
+
+  static HWY_INLINE Real splat(T value) { return hn::Set(RealTag(), value); }
+  static HWY_INLINE Int splat_int(std::int32_t value) { return hn::Set(IntTag(), value); }
+
+  static HWY_INLINE Real mul_add(Real a, Real b, Real c) { return hn::MulAdd(a, b, c); }
+  static HWY_INLINE Real neg_mul_add(Real a, Real b, Real c) { return hn::NegMulAdd(a, b, c); }
+  static HWY_INLINE Real min(Real a, Real b) { return hn::Min(a, b); }
+  static HWY_INLINE Real max(Real a, Real b) { return hn::Max(a, b); }
+  static HWY_INLINE Real abs(Real a) { return hn::Abs(a); }
+  static HWY_INLINE Real sqrt(Real a) { return hn::Sqrt(a); }
+  static HWY_INLINE Real copy_sign(Real size, Real sign) { return hn::CopySign(size, sign); }
+
+  template <class Compared, class Chosen>
+  static HWY_INLINE Chosen if_greater(Compared a, Compared b, Chosen yes, Chosen no) {
+    return hn::IfThenElse(hn::RebindMask(hn::DFromV<Chosen>(), hn::Gt(a, b)), yes, no);
+  }
+  static HWY_INLINE Int if_equal(Int a, Int b, Int yes, Int no) {
+    return hn::IfThenElse(hn::Eq(a, b), yes, no);
+  }
+
+  template <int kBits>
+  static HWY_INLINE Int shift_right(Int a) {
+    return hn::ShiftRight<kBits>(a);
+  }
+  static HWY_INLINE Real to_real(Int a) { return hn::ConvertTo(RealTag(), a); }
+  static HWY_INLINE Int bits_of(Real a) { return hn::BitCast(IntTag(), a); }
+  static HWY_INLINE Real from_bits(Int bits) { return hn::BitCast(RealTag(), bits); }
+
+  static HWY_INLINE Real gather(Reals array, Int index) {
+    const Int element = hn::ShiftLeft<hwy::CeilLog2(kLanes)>(index) + hn::Iota(IntTag(), 0);
+    return hn::GatherIndex(RealTag(), reinterpret_cast<const T*>(array), element);
+  }
+  static HWY_INLINE Int look_up(const std::int32_t* table, Int index) {
+    return hn::GatherIndex(IntTag(), table, index);
+  }
+
+  static HWY_INLINE Real load_floats(const float* from) {
+    return hn::PromoteTo(RealTag(), hn::LoadU(hn::Rebind<float, RealTag>(), from));
+  }
+  static HWY_INLINE void store_floats(Real value, float* to) {
+    const hn::Rebind<float, RealTag> narrow;
+    hn::StoreU(hn::DemoteTo(narrow, value), narrow, to);
+  }
+};
+
+}  // namespace vigil::cpu::VIGIL_SIMD_NAMESPACE

@@ -1,0 +1,131 @@
+// Common spatial patterns in whitened space, and their log-variance features.
+#pragma once
+
+#include "kernels/math/inverse_iteration.h"
+
+namespace vigil::math {
+
+// Filters for each band, in the order smallest eigenvalue, largest, second smallest, ...
+inline constexpr int kCspFilters = 6;
+// Filters whose features are accumulated in registers at once.
+inline constexpr int kFilterBlock = 3;
+
+// Below rank 6 only the first filters mean anything.
+VIGIL_MATH constexpr int usable_filters(int rank) {
+  return rank < kCspFilters ? rank / 2 * 2 : kCspFilters;
+}
+
+VIGIL_MATH constexpr int csp_scratch_size(int rank) {
+  return 2 * rank + 1 + rank * kEnds * kFactorFields;
+}
+
+// `contrast` is Sa - (na / n) S, whitened, packed and of order `rank` >= 2; it is destroyed. Writes
+// the filters as [element][filter], and for each its strength |lambda - na / n|.
+template <class L>
+VIGIL_MATH void find_csp_filters(typename L::Reals contrast, int rank, typename L::Reals scratch,
+                                 typename L::Reals filters, typename L::Reals strengths) {
+  const Tridiagonal<L> t{scratch, scratch + rank, rank};
+  const auto rest = scratch + (2 * rank + 1);
+  tridiagonalise<L>(contrast, t, rest);
+  const auto scale = normalise_spectrum<L>(t);
+  typename L::Real values[kCspFilters];
+  bisect_ends<L, kCspFilters>(t, values);
+  iterate_inverse<L, kCspFilters>(t, values, rest, filters);
+  undo_reflections<L, kCspFilters>(contrast, rank, filters);
+  VIGIL_UNROLL
+  for (int k = 0; k < kCspFilters; ++k) strengths[k] = L::abs(values[k]) * scale;
+}
+
+// For a positive, normal x. Our own, so that every back end rounds alike.
+template <class L>
+VIGIL_LANE_OP typename L::Real natural_log(typename L::Real x) {
+  // x = (1 + f) * 2^exponent with 1 + f between sqrt(1/2) and sqrt(2).
+  const auto root_half = L::splat_int(0x3F3504F3);
+  const auto shifted = L::bits_of(x) - root_half;
+  const auto f = L::from_bits((shifted & L::splat_int(0x007FFFFF)) + root_half) - L::splat(1);
+  const auto exponent = L::to_real(L::template shift_right<23>(shifted));
+  // The Chebyshev interpolant of ln(1 + f) / f on that range; it errs by 1e-8 at most.
+  constexpr float kTerms[] = {-0.142692582F, 0.149774013F, -0.165779929F, 0.199559334F,
+                              -0.250013522F, 0.333341933F, -0.499999964F, 0.999999974F};
+  auto sum = L::splat(0.0853331305F);
+  VIGIL_UNROLL
+  for (const float term : kTerms) sum = L::mul_add(sum, f, L::splat(term));
+  return L::mul_add(exponent, L::splat(0.693147181F), sum * f);
+}
+
+// The whitened covariances of every trial for one fold, time and band.
+struct WhitenedTrials {
+  const float* covariances;  // [packed entry][stride], each divided by its trace before whitening
+  const float* scales;       // [stride]: the traces, times any one factor
+  int stride;                // the number of trials, rounded up to a multiple of 8
+  int rank;
+};
+
+// Packed w w' with the off-diagonal doubled, as [entry][filter], so that w' C w is a dot product.
+template <class L>
+VIGIL_MATH void pack_outer_products(typename L::Reals filters, int rank, typename L::Reals out) {
+  for (int i = 0; i < rank; ++i) {
+    typename L::Real twice[kFilterBlock];
+    const auto row = out + packed_size(i) * kFilterBlock;
+    VIGIL_UNROLL
+    for (int k = 0; k < kFilterBlock; ++k) {
+      const typename L::Real element = filters[i * kCspFilters + k];
+      twice[k] = element + element;
+      row[i * kFilterBlock + k] = element * element;
+    }
+    for (int j = 0; j < i; ++j) {
+      VIGIL_UNROLL
+      for (int k = 0; k < kFilterBlock; ++k) {
+        row[j * kFilterBlock + k] = twice[k] * filters[j * kCspFilters + k];
+      }
+    }
+  }
+}
+
+// The matrix product where most of the time goes: a block of filters by a block of trials.
+template <class L>
+VIGIL_MATH void log_variance_block(typename L::Reals outer_products, const WhitenedTrials& trials,
+                                   int first_trial, typename L::Reals features) {
+  typename L::Real sums[L::kTrialBlock][kFilterBlock];
+  VIGIL_UNROLL
+  for (int t = 0; t < L::kTrialBlock; ++t) {
+    VIGIL_UNROLL
+    for (int k = 0; k < kFilterBlock; ++k) sums[t][k] = L::splat(0);
+  }
+  const float* entries = trials.covariances + first_trial;
+  for (int p = 0, end = packed_size(trials.rank); p < end; ++p, entries += trials.stride) {
+    VIGIL_UNROLL
+    for (int t = 0; t < L::kTrialBlock; ++t) {
+      const auto entry = L::splat(entries[t]);
+      VIGIL_UNROLL
+      for (int k = 0; k < kFilterBlock; ++k) {
+        sums[t][k] = L::mul_add(outer_products[p * kFilterBlock + k], entry, sums[t][k]);
+      }
+    }
+  }
+  VIGIL_UNROLL
+  for (int t = 0; t < L::kTrialBlock; ++t) {
+    const auto scale = L::splat(trials.scales[first_trial + t]);
+    VIGIL_UNROLL
+    for (int k = 0; k < kFilterBlock; ++k) {
+      // Rounding can take a variance that is all but zero below it.
+      const auto variance = L::max(sums[t][k] * scale, L::splat(1e-12F));
+      features[(first_trial + t) * kCspFilters + k] = natural_log<L>(variance);
+    }
+  }
+}
+
+// ln(w' C w) as [trial][filter], for trials.stride trials. `scratch` holds
+// kFilterBlock * packed_size(rank).
+template <class L>
+VIGIL_MATH void log_variance_features(typename L::Reals filters, const WhitenedTrials& trials,
+                                      typename L::Reals scratch, typename L::Reals features) {
+  for (int k = 0; k < kCspFilters; k += kFilterBlock) {
+    pack_outer_products<L>(filters + k, trials.rank, scratch);
+    for (int first = 0; first < trials.stride; first += L::kTrialBlock) {
+      log_variance_block<L>(scratch, trials, first, features + k);
+    }
+  }
+}
+
+}  // namespace vigil::math
