@@ -1,0 +1,1 @@
+vigil_library(hdf5 PUBLIC vigil_core PRIVATE HDF5::HDF5)

@@ -1,0 +1,1 @@
+vigil_library(signal PUBLIC vigil_core)

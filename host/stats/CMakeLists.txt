@@ -1,0 +1,1 @@
+vigil_library(stats PUBLIC vigil_core)
