@@ -1,0 +1,1 @@
+vigil_library(decoding PUBLIC vigil_prepare vigil_stats vigil_proto vigil_cpu)

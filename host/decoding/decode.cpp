@@ -1,0 +1,119 @@
+#include "host/decoding/decode.h"
+
+#include <algorithm>
+
+#include "host/core/vectors.h"
+#include "host/decoding/contributions.h"
+#include "host/decoding/evidence.h"
+#include "host/decoding/record.h"
+#include "host/decoding/relabelings.h"
+#include "vigil/v1/decode.pb.h"
+
+namespace vigil {
+namespace {
+
+// Large units spread the cost of whitening; small ones keep checkpoints close and servers fair.
+constexpr int kLargestDefaultUnit = 256;
+constexpr int kSmallestDefaultUnit = 32;
+constexpr double kUnitCostS = 30;
+constexpr std::size_t kUnitBytes = std::size_t{256} << 20;
+
+class DecodePlan : public Plan {
+ public:
+  DecodePlan(const v1::DecodeSpec& spec, const Context& context)
+      : spec_(spec),
+        setup_(set_up_decoding(spec, context)),
+        relabelings_(setup_.trials.trials, setup_.design, spec.permutations(), spec.seed()),
+        per_unit_(labellings_per_unit() - 1) {}
+
+  int unit_count() const override {
+    return std::max(1, (relabelings_.count() + per_unit_ - 1) / per_unit_);
+  }
+
+  // Each unit starts with the true labelling. That costs one lane, and tells the unit which
+  // configuration's curves to keep without waiting for another.
+  Arrays run_unit(int unit, const Context& context) const override {
+    const int first = unit * per_unit_;
+    Labels labels = relabelings_.truth();
+    for (int r = first; r < std::min(first + per_unit_, relabelings_.count()); ++r) {
+      append(labels, relabelings_.at(r));
+    }
+    return pack_unit(search_labellings(setup_, labels, context), first, setup_.grid.size());
+  }
+
+  Result merge(std::span<const Arrays> units, const Context& context) const override {
+    const NullSample sample = merge_units(units);
+    const auto summary = std::make_shared<v1::DecodeSummary>();
+    Result result{.summary = summary, .warnings = setup_.warnings};
+    append(result.warnings, sample.warnings);
+    summary->set_alpha(spec_.alpha());
+    summary->set_relabelings(relabelings_.count());
+    summary->set_exhaustive(relabelings_.exhaustive());
+    record_setup(spec_, setup_, *summary, result);
+    record_sweep(spec_, setup_, sample, *summary, result);
+    weigh_evidence(setup_, sample, *summary, result);
+    const bool decodable = summary->p_corrected() <= std::max(spec_.alpha(), summary->p_floor());
+    add_contributions(setup_, sample.observed, relabelings_.truth(), decodable, context, result);
+    return result;
+  }
+
+  double cost_core_s() const override { return cost_of_one_s() * (relabelings_.count() + 16); }
+
+  std::size_t resident_bytes() const override {
+    std::size_t bytes =
+        sizeof(std::uint16_t) * relabelings_.count() * (setup_.grid.size() + 40) * 2;
+    for (const SweptSet& set : setup_.sets) {
+      const FbcspProblem& problem = set.sweep.problem();
+      bytes += problem.epochs.size() * sizeof(double) + sizeof(float) * problem.bands() *
+                                                            problem.samples * problem.channels *
+                                                            problem.trials;
+    }
+    return bytes;
+  }
+
+  std::size_t unit_bytes() const override {
+    std::size_t workspace = 0;
+    for (const SweptSet& set : setup_.sets) {
+      const FbcspProblem& problem = set.sweep.problem();
+      // Two doubles and a float for each packed covariance entry, and the lanes' features.
+      const std::size_t per_trial = 10 * problem.channels * (problem.channels + 1) + 512;
+      workspace = std::max(workspace, per_trial * problem.bands() * problem.trials);
+    }
+    return workspace + bytes_of_one() * (std::min(per_unit_, relabelings_.count()) + 1);
+  }
+
+ private:
+  double cost_of_one_s() const {
+    double cost_s = 0;
+    for (const SweptSet& set : setup_.sets) cost_s += labelling_cost_s(set.sweep.problem());
+    return cost_s;
+  }
+
+  std::size_t bytes_of_one() const {
+    return sizeof(std::uint16_t) * (setup_.sets[0].sweep.problem().cells() +
+                                    setup_.configurations.size() * setup_.grid.size());
+  }
+
+  int labellings_per_unit() const {
+    if (spec_.has_unit_size()) return spec_.unit_size();
+    int size = kLargestDefaultUnit;
+    while (size > kSmallestDefaultUnit &&
+           (size * cost_of_one_s() > kUnitCostS || size * bytes_of_one() > kUnitBytes)) {
+      size /= 2;
+    }
+    return size;
+  }
+
+  const v1::DecodeSpec spec_;
+  const DecodeSetup setup_;
+  const Relabelings relabelings_;
+  const int per_unit_;
+};
+
+}  // namespace
+
+std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context) {
+  return std::make_unique<DecodePlan>(spec, context);
+}
+
+}  // namespace vigil

@@ -1,0 +1,18 @@
+// The corrected test and the published rules, side by side.
+#pragma once
+
+#include "host/core/result.h"
+#include "host/decoding/null_sample.h"
+
+namespace vigil {
+
+namespace v1 {
+class DecodeSummary;
+}
+
+// Needs summary.alpha and summary.exhaustive. Adds the curves and the null distribution to
+// `result`.
+void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, v1::DecodeSummary& summary,
+                    Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "host/decoding/design.h"
+
+namespace vigil {
+
+using Labels = std::vector<std::uint8_t>;
+
+// The labellings of a permutation test: trials shuffled within folds, or whole blocks exchanged.
+//
+// In each of them the first trial has label 0. A labelling and its mirror image are thereby one and
+// the same, and nothing that is computed from them can depend on which class was named first.
+class Relabelings {
+ public:
+  // Draws `wanted` at random, or enumerates all if there are no more than that.
+  Relabelings(std::span<const Trial> trials, const Design& design, int wanted, std::uint64_t seed);
+
+  // Not counting the true labelling.
+  int count() const { return count_; }
+  bool exhaustive() const { return exhaustive_; }
+
+  Labels truth() const { return by_trial(item_labels_); }
+  Labels at(int index) const;
+
+ private:
+  Labels by_trial(const Labels& item_labels) const;
+  double distinct_labellings() const;
+  bool mirrors_occur() const;
+  void enumerate();
+
+  // An item is what is relabeled as one: a trial or a block. Items swap labels within a stratum.
+  std::vector<int> item_of_;
+  Labels item_labels_;
+  std::vector<std::vector<int>> strata_;
+  std::uint64_t seed_;
+  int count_;
+  bool exhaustive_ = false;
+  std::vector<Labels> enumerated_;
+};
+
+}  // namespace vigil

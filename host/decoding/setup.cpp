@@ -1,0 +1,194 @@
+#include "host/decoding/setup.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/core/errors.h"
+#include "host/core/text.h"
+#include "host/core/vectors.h"
+#include "host/decoding/bands.h"
+#include "host/decoding/montage_choice.h"
+#include "host/prepare/trials.h"
+#include "vigil/v1/decode.pb.h"
+
+namespace vigil {
+namespace {
+
+// Halves go to the even neighbour, as in NumPy.
+int to_samples(double seconds, double rate_hz) {
+  return static_cast<int>(std::nearbyint(seconds * rate_hz));
+}
+
+void check_sweep(const v1::DecodeSpec& spec) {
+  if (spec.classes_size() != 2 || spec.classes(0) == spec.classes(1)) {
+    throw InputError(
+        "--classes needs two different event labels, such as T1,T2. `vigil info` "
+        "lists those of a recording.");
+  }
+  if (spec.windows_size() > kMaxWindows) {
+    throw InputError("--windows has {} lengths; the limit is {}. Try fewer.", spec.windows_size(),
+                     kMaxWindows);
+  }
+  const auto& counts = spec.feature_counts();
+  if (std::adjacent_find(counts.begin(), counts.end(), std::greater_equal()) != counts.end()) {
+    throw InputError("--feature-counts must ascend, as in 4,6,8. Put them in order.");
+  }
+}
+
+std::vector<std::vector<double>> design_filter_bank(const v1::DecodeSpec& spec) {
+  std::vector<std::vector<double>> bank;
+  for (const Band& band : kBands) {
+    const std::vector<double> taps = design_band_pass(band.low_hz, band.high_hz, spec.rate());
+    bank.push_back(spec.zero_phase() ? taps : to_minimum_phase(taps));
+  }
+  return bank;
+}
+
+// All but the trials. Back ends filter causally, so zero-phase taps are padded to one delay, and
+// the epochs are cut that much later.
+FbcspProblem outline_problem(const v1::DecodeSpec& spec, const DecodeSetup& setup) {
+  FbcspProblem problem;
+  for (const auto& taps : setup.taps) {
+    problem.lead_in = std::max(problem.lead_in, static_cast<int>(taps.size()) - 1);
+  }
+  for (std::vector<double> taps : setup.taps) {
+    if (spec.zero_phase()) taps.insert(taps.begin(), (problem.lead_in + 1 - taps.size()) / 2, 0.0);
+    problem.taps.push_back(std::move(taps));
+  }
+  for (const double length_s : spec.windows()) {
+    problem.window_lengths.push_back(to_samples(length_s, spec.rate()));
+  }
+  const int first = to_samples(setup.grid.times_s().front(), spec.rate()) -
+                    std::ranges::max(problem.window_lengths);
+  for (const double time_s : setup.grid.times_s()) {
+    problem.window_ends.push_back(to_samples(time_s, spec.rate()) - first);
+  }
+  problem.samples = problem.window_ends.back();
+  for (int set = 0; set < kBandSets; ++set) {
+    problem.band_sets.push_back({set, set + 1, set + 2, set + 3});
+  }
+  problem.feature_counts.assign(spec.feature_counts().begin(), spec.feature_counts().end());
+  return problem;
+}
+
+TrialRequest request_for(const v1::DecodeSpec& spec, const TimeGrid& grid,
+                         const FbcspProblem& outline, const MontageChoice& montage) {
+  const int end = to_samples(grid.times_s().back(), spec.rate());
+  const int lead_out = spec.zero_phase() ? outline.lead_in / 2 : 0;
+  return {.files = {spec.files().begin(), spec.files().end()},
+          .classes = {spec.classes().begin(), spec.classes().end()},
+          .channels = montage.all(),
+          .rate_hz = spec.rate(),
+          .phase = spec.zero_phase() ? Phase::kZero : Phase::kCausal,
+          .first = end - outline.samples,
+          .end = end,
+          .lead_in = outline.lead_in - lead_out,
+          .lead_out = lead_out};
+}
+
+void warn_of_overlap(double task_end_s, DecodeSetup& setup) {
+  const std::vector<Trial>& trials = setup.trials.trials;
+  const auto overlapping = std::ranges::count_if(
+      trials, [&](const Trial& trial) { return trial.next_cue_s < task_end_s - 1e-6; });
+  if (overlapping == 0) return;
+  const Trial& soonest = *std::ranges::min_element(trials, {}, &Trial::next_cue_s);
+  setup.warnings.push_back(fmt::format(
+      "The task interval ends at {:g} s and runs into the next cue in {} of {} trials ('{}', after "
+      "as little as {:.3g} s). End --task earlier unless that is meant.",
+      task_end_s, overlapping, trials.size(), soonest.next_cue_label, soonest.next_cue_s));
+}
+
+// With the warnings so far, which say where the trials or the channels went.
+[[noreturn]] void refuse_with_warnings(const std::string& message, const DecodeSetup& setup) {
+  throw InputError("{}{}{}", message, setup.warnings.empty() ? "" : "\n",
+                   join(setup.warnings, "\n"));
+}
+
+ChannelSpan span_of_set(const ChannelNames& names, const std::string& source, DecodeSetup& setup) {
+  const ChannelNames kept = names_of(setup.trials.channels);
+  std::vector<int> channels;
+  for (const std::string& name : names) {
+    const auto found = std::ranges::find(kept, name);
+    if (found != kept.end()) channels.push_back(static_cast<int>(found - kept.begin()));
+  }
+  ChannelSpan span = find_span(setup.trials, channels);
+  if (span.rank < 2) {
+    refuse_with_warnings(
+        fmt::format("{}: the channels {} hold {}; CSP needs two. Choose others with --channels.",
+                    source, join_some(names), count_of(span.rank, "independent signal")),
+        setup);
+  }
+  if (span.rank < std::ssize(channels)) {
+    setup.warnings.push_back(fmt::format(
+        "Channel set {} has rank {} in {} channels, as after an average reference or with a copied "
+        "or interpolated channel. CSP works in the smaller span.",
+        setup.sets.size() + 1, span.rank, channels.size()));
+  }
+  return span;
+}
+
+void add_set(ChannelSpan span, FbcspProblem problem, DecodeSetup& setup) {
+  problem.trials = setup.trial_count();
+  problem.channels = span.rank;
+  problem.folds = setup.design.folds;
+  problem.epochs.reserve(std::size_t{1} * problem.trials * span.rank * setup.trials.samples);
+  for (int trial = 0; trial < problem.trials; ++trial) {
+    span.append_epoch(setup.trials, trial, problem.epochs);
+  }
+  for (int window = 0; window < std::ssize(problem.window_lengths); ++window) {
+    for (int band_set = 0; band_set < kBandSets; ++band_set) {
+      for (const int count : problem.feature_counts) {
+        setup.configurations.push_back(
+            {static_cast<int>(setup.sets.size()), {window, band_set, count}});
+      }
+    }
+  }
+  setup.sets.emplace_back(std::move(span), std::move(problem));
+}
+
+void require_room_to_filter(const MontageChoice& montage, const DecodeSetup& setup,
+                            const std::string& source) {
+  std::size_t channels = 0;
+  for (const ChannelNames& set : montage.sets) channels += set.size();
+  const std::size_t sample_bytes = sizeof(double) + kBands.size() * sizeof(float);
+  if (channels * setup.trial_count() * setup.trials.samples * sample_bytes > kMaxFilteredBytes) {
+    throw InputError(
+        "{}: the filtered trials would take over {} GiB. Use fewer channels or runs, a "
+        "lower --rate or a shorter --task.",
+        source, kMaxFilteredBytes >> 30);
+  }
+}
+
+}  // namespace
+
+DecodeSetup set_up_decoding(const v1::DecodeSpec& spec, const Context& context) {
+  check_sweep(spec);
+  DecodeSetup setup{.grid = TimeGrid(spec.baseline(), spec.task(), spec.step()),
+                    .taps = design_filter_bank(spec)};
+  const FbcspProblem outline = outline_problem(spec, setup);
+  const MontageChoice montage = choose_montage(spec, context);
+  const TrialRequest request = request_for(spec, setup.grid, outline, montage);
+  const std::string source = join_some(request.files, 3);
+
+  setup.trials = cut_trials(request, spec.reading(), context);
+  append(setup.warnings, setup.trials.warnings);
+  append(setup.warnings, montage.warnings);
+  try {
+    setup.design =
+        choose_design(setup.trials.trials, spec.design(), spec.folds(), spec.seed(), source);
+  } catch (const InputError& error) {
+    refuse_with_warnings(error.what(), setup);
+  }
+  append(setup.warnings, setup.design.warnings);
+  warn_of_overlap(spec.task().end(), setup);
+
+  require_room_to_filter(montage, setup, source);
+  for (const ChannelNames& names : montage.sets) {
+    context.check_cancelled();
+    add_set(span_of_set(names, source, setup), outline, setup);
+  }
+  setup.trials.epochs = {};
+  return setup;
+}
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_library(prepare PUBLIC vigil_io vigil_signal)
