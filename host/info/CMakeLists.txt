@@ -1,0 +1,1 @@
+vigil_library(info PUBLIC vigil_prepare vigil_proto)

@@ -1,0 +1,1 @@
+vigil_library(simulate PUBLIC vigil_io vigil_proto)
