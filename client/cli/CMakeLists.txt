@@ -1,0 +1,6 @@
+# Commands register themselves, so their sources go straight into the program.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(vigil ${sources})
+target_link_libraries(vigil PRIVATE vigil_jobs)
+# Nothing here is hot, and CLI11 is slow to optimise.
+target_compile_options(vigil PRIVATE -O0)

@@ -1,0 +1,31 @@
+#include "client/cli/output_folder.h"
+
+#include <unistd.h>
+
+#include "host/core/errors.h"
+#include "host/jobs/spec.h"
+
+namespace vigil::cli {
+
+namespace fs = std::filesystem;
+
+void require_writable_folder(const fs::path& folder) {
+  if (folder.empty()) throw InputError("--out is empty. Name a folder.");
+  std::error_code ignored;
+  fs::path existing = fs::absolute(folder);
+  while (!fs::exists(existing, ignored)) existing = existing.parent_path();
+  if (fs::is_directory(existing) && access(existing.c_str(), W_OK | X_OK) == 0) return;
+  throw InputError("{}: is not a folder that can be written to. Choose another with --out.",
+                   existing.string());
+}
+
+fs::path unused_folder_for(const Analysis& analysis, const Message& spec) {
+  const std::vector<std::string> inputs = input_names(spec);
+  std::string name = "vigil-" + analysis.name;
+  if (!inputs.empty()) name += "-" + fs::path(inputs[0]).stem().string().substr(0, 200);
+  fs::path folder = name;
+  for (int number = 2; fs::exists(folder); ++number) folder = fmt::format("{}-{}", name, number);
+  return folder;
+}
+
+}  // namespace vigil::cli

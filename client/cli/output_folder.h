@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+
+#include "client/cli/command.h"
+#include "host/jobs/table.h"
+
+namespace vigil::cli {
+
+// Throws InputError now, and not after the work is done, if files cannot be written there.
+void require_writable_folder(const std::filesystem::path& folder);
+
+// "vigil-decode-S007R04" in the current folder, numbered if need be so that no result is replaced.
+std::filesystem::path unused_folder_for(const Analysis& analysis, const Message& spec);
+
+}  // namespace vigil::cli

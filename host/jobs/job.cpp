@@ -1,0 +1,92 @@
+#include "host/jobs/job.h"
+
+#include <fmt/core.h>
+#include <google/protobuf/message.h>
+
+#include <atomic>
+#include <set>
+
+#include "host/core/text.h"
+#include "host/jobs/backends.h"
+#include "host/jobs/json.h"
+#include "host/jobs/spec.h"
+#include "kernels/parallel.h"
+
+namespace vigil {
+namespace {
+
+std::shared_ptr<const Message> completed_copy(const Message& spec) {
+  const std::shared_ptr<Message> copy(spec.New());
+  copy->CopyFrom(spec);
+  complete_spec(*copy);
+  return copy;
+}
+
+void copy_warnings_to_summary(Result& result) {
+  Message& summary = *result.summary;
+  const Field* field = summary.GetDescriptor()->FindFieldByName("warnings");
+  for (const std::string& warning : result.warnings) {
+    summary.GetReflection()->AddString(&summary, field, to_utf8(warning));
+  }
+}
+
+}  // namespace
+
+Job::Job(const Analysis& analysis, const Message& spec, const Context& context)
+    : spec_(completed_copy(spec)),
+      plan_(analysis.plan(*spec_, context)),
+      provenance_{analysis.name, to_json(*spec_), context.inputs.records()} {}
+
+UnitOutput Job::run_unit(int unit, const Context& context) const {
+  try {
+    return {plan_->run_unit(unit, context), context.backend.name()};
+  } catch (const DeviceFault& fault) {
+    // The failed attempt has reported its progress already.
+    const Context on_cpu{fallback_backend(), context.inputs,
+                         [&](double) { context.check_cancelled(); }};
+    return {plan_->run_unit(unit, on_cpu), on_cpu.backend.name(),
+            fmt::format("{} failed ({})", context.backend.name(), fault.what())};
+  }
+}
+
+Result Job::finish(std::vector<UnitOutput> units, const Context& context) const {
+  std::vector<Arrays> arrays;
+  std::set<std::string> backends;
+  std::map<std::string, int> faults;
+  for (UnitOutput& unit : units) {
+    arrays.push_back(std::move(unit.arrays));
+    backends.insert(unit.backend);
+    if (!unit.fault.empty()) ++faults[unit.fault];
+  }
+  Result result = plan_->merge(arrays, context);
+  for (const auto& [fault, count] : faults) {
+    result.warnings.push_back(
+        fmt::format("{}, so {} ran on the CPU.", fault, count_of(count, "work unit")));
+  }
+  // A plan may be finished more than once, and may hand out the same summary each time.
+  const std::shared_ptr<Message> summary(result.summary->New());
+  summary->CopyFrom(*result.summary);
+  result.summary = summary;
+  copy_warnings_to_summary(result);
+  result.spec = spec_;
+  result.provenance = provenance_;
+  result.provenance.backends.assign(backends.begin(), backends.end());
+  return result;
+}
+
+Result run_job(const Analysis& analysis, const Message& spec, Backend& backend, Inputs& inputs,
+               const Progress& progress) {
+  std::atomic<double> finished = 0;
+  const Context outside_units{backend, inputs, [&](double) { progress(finished); }};
+  const Job job(analysis, spec, outside_units);
+  std::vector<UnitOutput> units(job.plan().unit_count());
+  const Context in_unit{backend, inputs, [&](double share) {
+                          progress(finished += share / static_cast<double>(units.size()));
+                        }};
+  parallel_for(units.size(), [&](std::size_t unit) {
+    units[unit] = job.run_unit(static_cast<int>(unit), in_unit);
+  });
+  return job.finish(std::move(units), outside_units);
+}
+
+}  // namespace vigil

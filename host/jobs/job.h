@@ -1,0 +1,45 @@
+// A job from spec to result. Whoever schedules its units, the result is the same.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "host/jobs/table.h"
+
+namespace vigil {
+
+struct UnitOutput {
+  Arrays arrays;
+  std::string backend;  // that made them
+  std::string fault;    // of the back end that was tried first, if it failed
+};
+
+class Job {
+ public:
+  // Completes and checks the spec, reads the inputs and plans. Throws InputError.
+  Job(const Analysis& analysis, const Message& spec, const Context& context);
+
+  const Plan& plan() const { return *plan_; }
+
+  // If the context's back end has a DeviceFault, the unit is run again on the CPU.
+  UnitOutput run_unit(int unit, const Context& context) const;
+
+  // `units` holds every unit's output, in order.
+  Result finish(std::vector<UnitOutput> units, const Context& context) const;
+
+ private:
+  std::shared_ptr<const Message> spec_;
+  std::unique_ptr<Plan> plan_;
+  Provenance provenance_;
+};
+
+// Told the finished share of the whole job, from any thread. Throws Cancelled to stop it.
+using Progress = std::function<void(double finished)>;
+
+// Runs every unit in this process, on the threads of the enclosing with_threads().
+Result run_job(const Analysis& analysis, const Message& spec, Backend& backend, Inputs& inputs,
+               const Progress& progress);
+
+}  // namespace vigil

@@ -1,0 +1,80 @@
+#include "host/jobs/result_files.h"
+
+#include <google/protobuf/message.h>
+
+#include <deque>
+
+#include "host/core/atomic_file.h"
+#include "host/core/errors.h"
+#include "host/core/text.h"
+#include "host/core/version.h"
+#include "host/hdf5/writer.h"
+#include "host/jobs/csv.h"
+#include "host/jobs/json.h"
+
+namespace vigil {
+namespace {
+
+hdf5::Attributes root_attributes(const Result& result, const std::string& summary_json) {
+  const Provenance& made = result.provenance;
+  hdf5::Attributes attributes{{"format", "vigil result"},
+                              {"format_version", kResultFormatVersion},
+                              {"version", std::string(version())},
+                              {"analysis", made.analysis},
+                              {"backend", join(made.backends)},
+                              {"spec", made.spec_json},
+                              {"summary", summary_json}};
+  if (const auto* seed = result.spec->GetDescriptor()->FindFieldByName("seed")) {
+    attributes["seed"] = result.spec->GetReflection()->GetUInt64(*result.spec, seed);
+  }
+  return attributes;
+}
+
+Arrays datasets_of(const Result& result) {
+  Arrays arrays = result.arrays;
+  for (const auto& [name, table] : result.tables) {
+    std::vector<std::string> order;
+    for (const Column& column : table.columns) {
+      arrays.emplace(fmt::format("tables/{}/{}", name, column.name),
+                     Array::along("row", column.values));
+      order.push_back(column.name);
+    }
+    arrays.emplace("table_columns/" + name, Array::along("column", std::move(order)));
+  }
+  std::vector<std::string> names;
+  std::vector<std::string> hashes;
+  for (const InputRecord& input : result.provenance.inputs) {
+    names.push_back(input.name);
+    hashes.push_back(input.sha256);
+  }
+  arrays.emplace("inputs/name", Array::along("input", std::move(names)));
+  arrays.emplace("inputs/sha256", Array::along("input", std::move(hashes)));
+  arrays.emplace("cleaning", Array::along("step", result.cleaning));
+  return arrays;
+}
+
+}  // namespace
+
+Files render_files(const Result& result) {
+  const std::string summary_json = to_json(*result.summary);
+  Files files = result.files;
+  files["summary.json"] = summary_json + "\n";
+  files["result.h5"] = hdf5::encode(root_attributes(result, summary_json), datasets_of(result));
+  files["report.html"] = find_analysis(result.provenance.analysis).report(result);
+  for (const auto& [name, table] : result.tables) files[name + ".csv"] = to_csv(table);
+  return files;
+}
+
+void write_files(const std::filesystem::path& folder, const Files& files) {
+  std::deque<AtomicFile> pending;
+  for (const auto& [name, bytes] : files) {
+    const std::filesystem::path path = folder / name;
+    std::error_code reported_on_opening;
+    std::filesystem::create_directories(path.parent_path(), reported_on_opening);
+    pending.emplace_back(path).append(bytes);
+    pending.back().flush();
+  }
+  for (AtomicFile& file : pending) file.commit();
+}
+
+}  // namespace vigil

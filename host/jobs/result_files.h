@@ -1,0 +1,25 @@
+// A Result as the files that users get. See docs/results.md.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+// Raise it when a reader of the last version could misread result.h5.
+inline constexpr int kResultFormatVersion = 1;
+
+// Contents by file name.
+using Files = std::map<std::string, std::string>;
+
+// summary.json, result.h5, report.html, a CSV for each table, and the result's own files.
+Files render_files(const Result& result);
+
+// Creates the folder if need be. No file is replaced until all of them are safely on disk.
+// Throws StorageError.
+void write_files(const std::filesystem::path& folder, const Files& files);
+
+}  // namespace vigil

@@ -1,0 +1,57 @@
+#include "host/jobs/table.h"
+
+#include "host/core/errors.h"
+#include "host/core/text.h"
+#include "host/decoding/decode.h"
+#include "host/info/info.h"
+#include "host/report/decode_report.h"
+#include "host/report/info_report.h"
+#include "host/report/simulate_report.h"
+#include "host/simulate/simulate.h"
+#include "vigil/v1/job.pb.h"
+
+namespace vigil {
+namespace {
+
+template <class Spec, class Summary>
+Analysis row(std::string name, std::unique_ptr<Plan> (*plan)(const Spec&, const Context&),
+             std::vector<std::string> (*describe)(const Summary&),
+             std::string (*report)(const Spec&, const Summary&, const Result&),
+             bool always_writes = true) {
+  return {std::move(name),
+          &Spec::default_instance(),
+          &Summary::default_instance(),
+          [plan](const Message& spec, const Context& context) {
+            return plan(dynamic_cast<const Spec&>(spec), context);
+          },
+          [describe](const Message& summary) {
+            return describe(dynamic_cast<const Summary&>(summary));
+          },
+          [report](const Result& result) {
+            return report(dynamic_cast<const Spec&>(*result.spec),
+                          dynamic_cast<const Summary&>(*result.summary), result);
+          },
+          always_writes};
+}
+
+}  // namespace
+
+std::span<const Analysis> analyses() {
+  static const std::vector<Analysis> table{
+      row("decode", plan_decode, describe_decode, report_decode),
+      row("info", plan_info, describe_info, report_info, /*always_writes=*/false),
+      row("simulate", plan_simulate, describe_simulate, report_simulate),
+  };
+  return table;
+}
+
+const Analysis& find_analysis(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Analysis& analysis : analyses()) {
+    if (analysis.name == name) return analysis;
+    names.push_back(analysis.name);
+  }
+  throw InputError("There is no analysis called '{}'. Choose from: {}.", name, join(names));
+}
+
+}  // namespace vigil

@@ -1,0 +1,36 @@
+// The one table of analyses. The command line, the server and Python all go through it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "host/core/plan.h"
+
+namespace vigil {
+
+using Message = google::protobuf::Message;
+
+struct Analysis {
+  std::string name;  // its command, and its field in JobSpec and JobSummary
+  const Message* empty_spec;
+  const Message* empty_summary;
+  // Takes a spec that has been through complete_spec().
+  std::function<std::unique_ptr<Plan>(const Message& spec, const Context&)> plan;
+  // A few lines for the terminal.
+  std::function<std::vector<std::string>(const Message& summary)> describe;
+  // The HTML page.
+  std::function<std::string(const Result&)> report;
+  // False if the command line should write files only when given --out.
+  bool always_writes = true;
+};
+
+std::span<const Analysis> analyses();
+
+// Throws InputError if there is none of that name.
+const Analysis& find_analysis(std::string_view name);
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_library(report PUBLIC vigil_core vigil_proto)

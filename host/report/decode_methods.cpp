@@ -1,0 +1,87 @@
+#include "host/report/decode_methods.h"
+
+#include <fmt/core.h>
+
+#include "host/core/text.h"
+#include "host/core/version.h"
+#include "host/report/wording.h"
+#include "vigil/v1/decode.pb.h"
+
+namespace vigil {
+namespace {
+
+template <class Numbers>
+std::string one_of(const Numbers& numbers) {
+  std::string text;
+  for (int i = 0; i < std::ssize(numbers); ++i) {
+    if (i > 0) text += i + 1 == std::ssize(numbers) ? " or " : ", ";
+    text += fmt::format("{:g}", 1.0 * numbers[i]);
+  }
+  return text;
+}
+
+std::string signal_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary) {
+  return fmt::format(
+      "We analysed {} trials from {} with vigil {}, following the time-resolved filter-bank common "
+      "spatial patterns (FBCSP) procedure of du Bois et al. [1, 2]. EEG at {:g} Hz was filtered "
+      "into "
+      "six bands (0.5–4, 4–8, 8–12, 12–18, 18–28 and 28–40 Hz) by {} FIR filters with a 60 dB stop "
+      "band. Every {:g} ms, up to three pairs of spatial filters per band were fitted to the "
+      "training trials; their log-variances were ranked by mutual information with the class, and "
+      "classified by linear discriminant analysis with Ledoit–Wolf shrinkage [3].",
+      summary.trials(), count_of(spec.files_size(), "run"), version(), spec.rate(),
+      spec.zero_phase() ? "zero-phase" : "causal minimum-phase", 1000 * spec.step());
+}
+
+std::string search_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary) {
+  std::vector<int> sizes;
+  for (const auto& set : summary.channel_sets()) sizes.push_back(set.channels_size());
+  const bool blocks = summary.design() == "blocks";
+  return fmt::format(
+      "We searched {} configurations ({} channels; windows of {} s; three sets of four adjacent "
+      "bands; {} features) by {}. The test statistic was the largest accuracy, smoothed over "
+      "200 ms, of any configuration between {:g} and {:g} s after the cue. To correct for that "
+      "search it was repeated in full for {}{}, {} (seed {}) [4]; p is (b + 1) / (n + 1), where b "
+      "of "
+      "the n relabelings reach the observed statistic [5].",
+      summary.configurations(), one_of(sizes), one_of(spec.windows()),
+      one_of(spec.feature_counts()),
+      blocks ? fmt::format("leaving out each of {} blocks in turn", summary.folds())
+             : fmt::format("stratified {}-fold cross-validation", summary.folds()),
+      spec.task().start(), spec.task().end(), summary.exhaustive() ? "all " : "",
+      count_of(summary.relabelings(),
+               summary.exhaustive() ? "other labelling" : "random relabeling"),
+      blocks ? "exchanging whole blocks" : "shuffling labels within folds", spec.seed());
+}
+
+}  // namespace
+
+void add_decode_methods(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary, Page& page) {
+  page.heading("Methods, for your paper");
+  page.paragraph(fmt::format(
+      "{} {} Peak accuracy was {} at {:.2f} s (corrected p = {}; smallest possible p = {}). Scalp "
+      "patterns were derived from the filters as by Haufe et al. [6].",
+      signal_sentences(spec, summary), search_sentences(spec, summary),
+      percent(summary.peak_accuracy(), 1), summary.peak_time(), p_value(summary.p_corrected()),
+      p_value(summary.p_floor())));
+  const std::vector<std::string> references{
+      "du Bois N, Korik A, Hodge S, et al. (2026). Advancing EEG-based assessment of consciousness "
+      "and cognition in prolonged disorders of consciousness. Communications Medicine. "
+      "doi:10.1038/s43856-026-01574-x",
+      "Ang KK, Chin ZY, Wang C, Guan C, Zhang H (2012). Filter bank common spatial pattern "
+      "algorithm "
+      "on BCI Competition IV datasets 2a and 2b. Frontiers in Neuroscience 6, 39.",
+      "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance "
+      "matrices. Journal of Multivariate Analysis 88, 365–411.",
+      "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional neuroimaging: "
+      "a "
+      "primer with examples. Human Brain Mapping 15, 1–25.",
+      "Phipson B, Smyth GK (2010). Permutation p-values should never be zero: calculating exact "
+      "p-values when permutations are randomly drawn. Statistical Applications in Genetics and "
+      "Molecular Biology 9, article 39.",
+      "Haufe S, Meinecke F, Görgen K, et al. (2014). On the interpretation of weight vectors of "
+      "linear models in multivariate neuroimaging. NeuroImage 87, 96–110."};
+  page.list(references, true);
+}
+
+}  // namespace vigil
