@@ -1,0 +1,60 @@
+"""Time and memory, measured the same way for vigil and its peers."""
+
+import os
+import re
+import subprocess
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+from threadpoolctl import threadpool_limits
+
+from tests.support.program import DATA, VIGIL
+
+
+@dataclass
+class Usage:
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+
+
+def run_measured(*words: object) -> Usage:
+    """Runs vigil under GNU time. A direct child would inherit this process's peak memory."""
+    with NamedTemporaryFile("r") as report:
+        command = ["time", "-f", "%e %U %S %M", "-o", report.name, str(VIGIL), *map(str, words)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+        wall_s, user_s, system_s, peak_kib = map(float, report.read().split())
+    return Usage(wall_s, user_s + system_s, peak_kib * 1024 / 1e6)
+
+
+def core_seconds(work: Callable[[], object]) -> float:
+    """Processor time of Python code, with its numerical libraries held to one thread."""
+    with threadpool_limits(1):
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+
+def public_files(names: Iterable[str]) -> list[Path] | None:
+    """The public recordings of these names; None, with a notice, if one is missing."""
+    files = [DATA / name for name in names]
+    missing = [file for file in files if not file.exists()]
+    if missing:
+        print(f"Skipped: needs the public recording {missing[0]}.")
+    return None if missing else files
+
+
+def processor_name() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{model[1] if model else 'unknown'}, {os.cpu_count()} cores"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
