@@ -1,1 +1,3 @@
-vigil_library(io PUBLIC vigil_core PRIVATE vigil_proto)
+find_package(pugixml REQUIRED)
+find_package(ZLIB REQUIRED)
+vigil_library(io PUBLIC vigil_core PRIVATE vigil_proto pugixml::pugixml ZLIB::ZLIB vigil_hdf5)

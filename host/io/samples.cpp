@@ -1,6 +1,7 @@
 #include "host/io/samples.h"
 
 #include <cmath>
+#include <tuple>
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -38,6 +39,17 @@ void decode_as(const char* first, std::int64_t records, std::int64_t stride, con
   }
 }
 
+// Calls `use` with a value of the C++ type that stands for `type`.
+template <class Use>
+void with_type(SampleType type, const Use& use) {
+  using Types = std::tuple<std::int8_t, std::uint8_t, std::int16_t, std::uint16_t, ThreeBytes<true>,
+                           ThreeBytes<false>, std::int32_t, std::uint32_t, std::int64_t,
+                           std::uint64_t, float, double>;
+  int index = 0;
+  std::apply([&](auto... each) { ((index++ == static_cast<int>(type) ? use(each) : void()), ...); },
+             Types());
+}
+
 // Reads one lane's bytes and nothing else.
 void read_lane_alone(const InputFile& file, const Layout& layout, const Lane& lane, float* out) {
   const int width = width_of(lane.type);
@@ -70,23 +82,21 @@ void Layout::add(Lane lane) {
 
 void decode_samples(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
                     std::endian order, float* out) {
-  constexpr std::array kDecoders{decode_as<std::int8_t>,
-                                 decode_as<std::uint8_t>,
-                                 decode_as<std::int16_t>,
-                                 decode_as<std::uint16_t>,
-                                 decode_as<ThreeBytes<true>>,
-                                 decode_as<ThreeBytes<false>>,
-                                 decode_as<std::int32_t>,
-                                 decode_as<std::uint32_t>,
-                                 decode_as<std::int64_t>,
-                                 decode_as<std::uint64_t>,
-                                 decode_as<float>,
-                                 decode_as<double>};
-  kDecoders.at(static_cast<std::size_t>(lane.type))(first, records, stride, lane, order, out);
+  with_type(lane.type, [&]<class T>(T) { decode_as<T>(first, records, stride, lane, order, out); });
   if (lane.mask == 0) return;
   for (float& value : std::span(out, records * lane.samples)) {
     value = static_cast<float>(std::llround(value) & lane.mask);
   }
+}
+
+std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std::endian order) {
+  std::vector<double> values(bytes.size() / width_of(type));
+  with_type(type, [&]<class T>(T) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] = static_cast<double>(number_at<T>(&bytes[i * sizeof(T)], order));
+    }
+  });
+  return values;
 }
 
 void append_samples(const InputFile& file, const Layout& layout, std::span<const int> picks,

@@ -59,6 +59,9 @@ struct Layout {
 void decode_samples(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
                     std::endian order, float* out);
 
+// The whole numbers of this type in `bytes`, in full precision.
+std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std::endian order);
+
 // Appends the samples of lane picks[i] to signals[i].
 void append_samples(const InputFile& file, const Layout& layout, std::span<const int> picks,
                     Signals& signals);
