@@ -37,8 +37,8 @@ CLI::Option* add_flag(CLI::App& app, const Flag& flag) {
                             ->type_name(flag.value_name)
                             ->required(flag.required);
   if (flag.repeats && flag.positional) option->expected(-1)->allow_extra_args();
-  if (flag.repeats) option->take_all();
-  return option;
+  // Arguments decides what a repeat means: all values for a list, and otherwise the last.
+  return flag.positional && !flag.repeats ? option : option->take_all();
 }
 
 void add_command(CLI::App& parent, const Command& command) {

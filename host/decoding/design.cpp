@@ -46,12 +46,12 @@ std::vector<int> stratified_folds(std::span<const Trial> trials, int fold_count,
   std::vector<int> order(trials.size());
   std::iota(order.begin(), order.end(), 0);
   RandomStream(seed, "folds").shuffle(order);
-  // The class that is dealt first is drawn too, so its name plays no part.
-  const int dealt_first = trials[order[0]].label;
-  std::stable_partition(order.begin(), order.end(),
-                        [&](int trial) { return trials[trial].label == dealt_first; });
+  // Each class is dealt from the first fold on, so equal classes stay equal in every training set.
+  // Were they not, the decoder would lean to the class that the test fold has less of, and noise
+  // would score below chance.
+  std::array<int, 2> dealt{};
   std::vector<int> fold_of(trials.size());
-  for (int i = 0; i < std::ssize(order); ++i) fold_of[order[i]] = i % fold_count;
+  for (const int trial : order) fold_of[trial] = dealt.at(trials[trial].label)++ % fold_count;
   return fold_of;
 }
 
@@ -105,9 +105,6 @@ Design choose_design(std::span<const Trial> trials, const std::string& kind, int
   if (design.blocks) {
     design.fold_of = find_blocks(trials);
     require_two_blocks_each(trials, design.fold_of, source);
-  } else if (count < fold_count) {
-    throw InputError("{}: {} trials cannot fill {} folds. Lower --folds.", source, count,
-                     fold_count);
   } else {
     design.fold_of = stratified_folds(trials, fold_count, seed);
   }

@@ -10,6 +10,8 @@
 namespace vigil {
 namespace {
 
+// A montage up to this size, such as the 10-20 system's, is used whole.
+constexpr std::size_t kSmallMontage = 21;
 // Without positions to choose by, more channels than this would mostly add time.
 constexpr std::size_t kMostUnplacedChannels = 32;
 
@@ -30,7 +32,7 @@ MontageChoice nearest_to_defaults(const std::vector<Channel>& eeg) {
   ChannelNames whole_head = nearest_channels(eeg, defaults[0]);
   const ChannelNames motor = nearest_channels(eeg, defaults[1]);
   if (whole_head == defaults[0]) return {defaults};
-  if (eeg.size() <= defaults[0].size() || whole_head.size() < defaults[0].size() / 2) {
+  if (eeg.size() <= kSmallMontage || whole_head.size() < defaults[0].size() / 2) {
     whole_head = spread_evenly(names_of(eeg));
   }
   MontageChoice choice{{whole_head}};

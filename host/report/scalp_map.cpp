@@ -15,7 +15,7 @@ constexpr Point kMapCentre{120, 130};
 constexpr double kMapRadius = 92;
 constexpr int kCellsAcross = 64;
 constexpr int kShades = 24;
-constexpr double kReach = 0.42;  // of an electrode, in head radii
+constexpr double kReach = 0.5;  // of an electrode, in head radii
 
 struct Site {
   Point at;
