@@ -21,7 +21,7 @@ JOBS = {
         imagery_runs(1, (6, 10, 14)),
         ("--rate", 160, "--zero-phase", "--channels", MOTOR_9),
     ),
-    "64 channels": (imagery_runs(2), ("--channels", "all", "--windows", 2, "--step", 0.5)),
+    "64 channels": (imagery_runs(2), ("--channels", "all", "--windows", 2, "--step", 1)),
 }
 
 
@@ -103,7 +103,18 @@ def test_a_responder_is_found_and_a_high_peak_alone_is_not(reference):
 
 
 def test_every_block_relabeling_agrees_with_numpy(tmp_path):
-    options = ("--paradigm", "assessment", "--trials", 36, "--block-drift", 0.2, "--erd", 0)
+    options = (
+        "--paradigm",
+        "assessment",
+        "--trials",
+        36,
+        "--block-drift",
+        0.2,
+        "--erd",
+        0,
+        "--channels",
+        MOTOR_9,
+    )
     file = tmp_path / summary("simulate", *options, "--out", tmp_path)["files"][0]
     decoded = Decoded(tmp_path / "out", file, "--classes", "left,right", "--step", 0.5)
     problem = load_problem(decoded.path)

@@ -1,0 +1,1 @@
+vigil_test(decoding vigil_decoding)

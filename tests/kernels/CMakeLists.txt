@@ -1,0 +1,1 @@
+vigil_test(kernels vigil_cpu)

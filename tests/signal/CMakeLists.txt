@@ -1,0 +1,1 @@
+vigil_test(signal vigil_signal)

@@ -1,0 +1,1 @@
+vigil_test(stats vigil_stats)
