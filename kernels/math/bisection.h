@@ -11,7 +11,7 @@ inline constexpr float kSpectralRadius = 1024;
 // Far below the rounding error at that scale; it keeps pivots and couplings from being exactly 0.
 inline constexpr float kNegligibleEntry = 1e-5F;
 // Enough for two inverse iterations to resolve any gap that rounding errors leave meaningful.
-inline constexpr int kBisections = 17;
+inline constexpr int kBisections = 19;
 
 // Scales the matrix to kSpectralRadius and returns the factor that undoes it.
 template <class L>
