@@ -29,7 +29,8 @@ std::vector<int> given_blocks(std::span<const Trial> trials) {
 }
 
 // Runs that are all long, or long on average and too few to have come from a random order.
-bool has_long_runs(std::span<const Trial> trials, int second_class) {
+bool has_long_runs(std::span<const Trial> trials) {
+  const int second_class = static_cast<int>(std::ranges::count(trials, 1, &Trial::label));
   std::vector<int> lengths;
   for (std::size_t i = 0; i < trials.size(); ++i) {
     if (i == 0 || trials[i].label != trials[i - 1].label) lengths.push_back(0);
@@ -80,6 +81,14 @@ std::vector<Fold> leave_each_out(const std::vector<int>& fold_of) {
 
 }  // namespace
 
+bool comes_in_blocks(std::span<const Trial> trials) {
+  const auto mixes_in_file = [](const Trial& a, const Trial& b) {
+    return a.file == b.file && a.label != b.label;
+  };
+  return !given_blocks(trials).empty() || has_long_runs(trials) ||
+         std::ranges::adjacent_find(trials, mixes_in_file) == trials.end();
+}
+
 std::vector<int> find_blocks(std::span<const Trial> trials) {
   std::vector<int> block_of = given_blocks(trials);
   for (std::size_t i = block_of.size(); i < trials.size(); ++i) {
@@ -100,7 +109,7 @@ Design choose_design(std::span<const Trial> trials, const std::string& kind, int
         "--task or --windows if trials were left out.",
         source, count - second, second, kFewestTrialsInClass);
   }
-  const bool in_blocks = !given_blocks(trials).empty() || has_long_runs(trials, second);
+  const bool in_blocks = comes_in_blocks(trials);
   Design design{.blocks = kind == "blocks" || (kind == "auto" && in_blocks)};
   if (design.blocks) {
     design.fold_of = find_blocks(trials);

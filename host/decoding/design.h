@@ -18,6 +18,10 @@ struct Design {
   std::vector<std::string> warnings;
 };
 
+// Whether the cues name blocks, each file holds one class, or the labels run too long for a random
+// order.
+bool comes_in_blocks(std::span<const Trial> trials);
+
 // Each trial's block, from 0: as its cue names it if all do and no block mixes classes, and
 // otherwise its run of one label within its file.
 std::vector<int> find_blocks(std::span<const Trial> trials);

@@ -18,24 +18,46 @@ void assign_labels(const std::vector<int>& stratum, const Labels& labels, Labels
   for (std::size_t i = 0; i < stratum.size(); ++i) item_labels[stratum[i]] = labels[i];
 }
 
+Exchange exchange_in(const Design& design, std::span<const Trial> trials) {
+  if (design.blocks) return Exchange::of_items(trials, design.fold_of);
+  Exchange exchange = Exchange::of_trials(trials);
+  exchange.strata.clear();
+  for (const Fold& fold : design.folds) exchange.strata.push_back(fold.test);
+  return exchange;
+}
+
 }  // namespace
+
+Exchange Exchange::of_items(std::span<const Trial> trials, std::vector<int> item_of) {
+  const std::size_t items = std::ranges::max(item_of) + 1;
+  Exchange exchange{std::move(item_of), Labels(items), {std::vector<int>(items)}};
+  std::iota(exchange.strata[0].begin(), exchange.strata[0].end(), 0);
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    exchange.item_labels[exchange.item_of[i]] = trials[i].label;
+  }
+  return exchange;
+}
+
+Exchange Exchange::of_trials(std::span<const Trial> trials) {
+  std::vector<int> itself(trials.size());
+  std::iota(itself.begin(), itself.end(), 0);
+  return of_items(trials, std::move(itself));
+}
+
+Relabelings::Relabelings(Exchange exchange, int wanted, std::uint64_t seed)
+    : item_of_(std::move(exchange.item_of)),
+      item_labels_(std::move(exchange.item_labels)),
+      strata_(std::move(exchange.strata)),
+      seed_(seed),
+      count_(wanted) {
+  const std::uint8_t first = item_labels_[item_of_[0]];
+  for (std::uint8_t& label : item_labels_) label ^= first;
+  if (distinct_labellings() - 1 <= wanted) enumerate();
+}
 
 Relabelings::Relabelings(std::span<const Trial> trials, const Design& design, int wanted,
                          std::uint64_t seed)
-    : item_of_(design.fold_of), seed_(seed), count_(wanted) {
-  if (design.blocks) {
-    strata_.emplace_back(design.folds.size());
-    std::iota(strata_[0].begin(), strata_[0].end(), 0);
-  } else {
-    std::iota(item_of_.begin(), item_of_.end(), 0);
-    for (const Fold& fold : design.folds) strata_.push_back(fold.test);
-  }
-  item_labels_.resize(std::ranges::max(item_of_) + 1);
-  for (std::size_t i = 0; i < trials.size(); ++i) {
-    item_labels_[item_of_[i]] = trials[i].label == trials[0].label ? 0 : 1;
-  }
-  if (distinct_labellings() - 1 <= wanted) enumerate();
-}
+    : Relabelings(exchange_in(design, trials), wanted, seed) {}
 
 Labels Relabelings::at(int index) const {
   if (exhaustive_) return by_trial(enumerated_[index]);
