@@ -1,5 +1,9 @@
 """The main job beside MNE + scikit-learn and the vectorised NumPy reference."""
 
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,7 +27,7 @@ def mne_fold(windows: Any, labels: Any, train: Any, feature_counts: list[int]) -
     """One fold and time, sharing each band's CSP between the band sets as vigil does."""
     bands = []
     for trials in windows:
-        csp = mne.decoding.CSP(6, log=True, cov_est="epoch", component_order="alternate")
+        csp = mne.decoding.CSP(6, log=True, rank="full", component_order="alternate")
         bands.append(csp.fit(trials[train], labels[train]).transform(trials))
     for first in range(3):
         features = np.hstack(bands[first : first + 4])
@@ -50,10 +54,27 @@ def mne_seconds(problem: Problem) -> float:
     return core_seconds(sweep) * len(problem.window_ends) / MNE_TIMES
 
 
-def numpy_seconds(problem: Problem) -> float:
-    sweep = Sweep(problem)
-    shuffles = np.random.default_rng(0).permuted([problem.labels] * 3, axis=1)
-    return min(core_seconds(lambda: sweep.count_correct(labels)) for labels in shuffles)  # noqa: B023
+def race_on_one_core(problem: Problem, job: Callable[[], Usage]) -> tuple[float, dict[str, float]]:
+    """Core seconds of vigil's job, and of each NumPy relabeling, while they share one core.
+
+    A virtual core's speed drifts by tens of percent within minutes. This way all meet the same.
+    """
+    sweeps = {
+        "NumPy, covariances cached": Sweep(problem),
+        "NumPy, whitening cached too": Sweep(problem, cache_whitening=True),
+    }
+    seconds: dict[str, list[float]] = {name: [] for name in sweeps}
+    random = np.random.default_rng(0)
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    with ThreadPoolExecutor(1) as pool:
+        ours = pool.submit(job)
+        while not ours.done():
+            for name, sweep in sweeps.items():
+                labels = random.permutation(problem.labels)
+                seconds[name].append(core_seconds(partial(sweep.count_correct, labels)))
+    os.sched_setaffinity(0, cores)
+    return ours.result().cpu_s, {name: float(np.mean(s)) for name, s in seconds.items()}
 
 
 def main() -> None:
@@ -69,9 +90,10 @@ def main() -> None:
         one, two = (decode(RELABELINGS, "--threads", threads) for threads in (1, 2))
         many = decode(10 * RELABELINGS, "--threads", 2)
         problem = load_problem(Path(out) / "result.h5")
+        job_s, numpy_s = race_on_one_core(problem, lambda: decode(RELABELINGS, "--threads", 1))
 
-    ours = one.cpu_s / RELABELINGS
-    peers = {"NumPy, cached": numpy_seconds(problem), "MNE + scikit-learn": mne_seconds(problem)}
+    ours = job_s / RELABELINGS
+    peers = {**numpy_s, "MNE + scikit-learn": mne_seconds(problem)}
     print_table(
         ["Implementation", "Core seconds a relabeling", "Times vigil's"],
         [[name, f"{s:.3g}", f"{s / ours:.0f}"] for name, s in {"vigil": ours, **peers}.items()],

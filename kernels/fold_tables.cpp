@@ -6,18 +6,13 @@
 namespace vigil {
 namespace {
 
-// Batcher's odd-even merge sort.
-std::vector<math::Comparator> sorting_network(int n) {
+std::vector<math::Comparator> network_for_two_runs(int n) {
   std::vector<math::Comparator> network;
-  for (int run = 1; run < n; run *= 2) {
-    for (int gap = run; gap >= 1; gap /= 2) {
-      for (int start = gap % run; start + gap < n; start += 2 * gap) {
-        for (int i = start; i < std::min(start + gap, n - gap); ++i) {
-          if (i / (2 * run) != (i + gap) / (2 * run)) continue;
-          network.push_back({static_cast<std::uint16_t>(i), static_cast<std::uint16_t>(i + gap)});
-        }
-      }
-    }
+  for (int run = 1; run < math::first_run_length(n); run *= 2) {
+    math::for_merge_comparators(n, run, [&](std::uint16_t low, std::uint16_t high) {
+      const bool in_registers = run < math::kSortBlock && low < n - n % math::kSortBlock;
+      if (!in_registers) network.push_back({low, high});
+    });
   }
   return network;
 }
@@ -25,9 +20,15 @@ std::vector<math::Comparator> sorting_network(int n) {
 }  // namespace
 
 std::vector<math::Comparator> tertile_network(int n) {
-  const std::vector<math::Comparator> full = sorting_network(n);
+  const std::vector<math::Comparator> full = network_for_two_runs(n);
   std::vector<bool> matters(n);
-  matters[n / 3] = matters[2 * n / 3] = true;
+  for (const int rank : {n / 3, 2 * n / 3}) {
+    const math::RunShare share = math::share_of_first_run(n, rank);
+    for (int taken = share.least; taken <= share.most; ++taken) {
+      if (taken > 0) matters[taken - 1] = true;
+      if (taken <= rank) matters[math::first_run_length(n) + rank - taken] = true;
+    }
+  }
   std::vector<math::Comparator> kept;
   for (auto step = full.rbegin(); step != full.rend(); ++step) {
     if (!matters[step->low] && !matters[step->high]) continue;
@@ -43,7 +44,7 @@ double x_log_x_scale(int n) { return 0x1.fp30 / (n * std::log(n) + 1); }
 std::vector<std::int32_t> x_log_x_table(int n) {
   // Only the logarithms of primes are rounded, so that ln(a b) = ln a + ln b holds exactly.
   std::vector<std::int32_t> logs(n + 1);
-  std::vector<std::int32_t> table(n + 1);
+  std::vector<std::int32_t> table(std::max(n + 1, 16));  // a whole vector of it may be loaded
   for (int x = 2; x <= n; ++x) {
     int factor = 2;
     while (x % factor != 0) ++factor;

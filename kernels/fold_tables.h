@@ -9,7 +9,7 @@
 
 namespace vigil {
 
-// Comparators that bring the values of rank n / 3 and 2 n / 3 to those positions.
+// The comparators that math::select_tertiles() applies in memory.
 std::vector<math::Comparator> tertile_network(int n);
 
 // x ln x for x = 0 ... n, in units of 1 / x_log_x_scale(n). Equal sums of x ln x give equal sums of

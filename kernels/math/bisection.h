@@ -5,7 +5,7 @@
 
 namespace vigil::math {
 
-// The matrix is scaled so that its spectrum lies within this radius. Eight steps of the Sturm
+// The matrix is scaled so that its spectrum lies within this radius. Nine steps of the Sturm
 // recurrence can then neither overflow nor, for eigenvalues a float can tell apart, underflow.
 inline constexpr float kSpectralRadius = 1024;
 // Far below the rounding error at that scale; it keeps pivots and couplings from being exactly 0.
@@ -53,7 +53,7 @@ VIGIL_LANE_OP void count_below(Tridiagonal<L> t, const typename L::Real* shifts,
   }
   for (int i = 0; i < t.n; ++i) {
     const Real coupling = L::neg_mul_add(t.off[i], t.off[i], L::splat(0));
-    if (i > 0 && i % 8 == 0) {
+    if (i > 0 && i % 8 == 0 && i + 1 < t.n) {
       VIGIL_UNROLL
       for (int k = 0; k < kShifts; ++k) rescale_minors<L>(minor[k], previous[k]);
     }

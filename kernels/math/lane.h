@@ -20,7 +20,7 @@
 #define VIGIL_UNROLL _Pragma("unroll")
 #else
 #define VIGIL_HOST_DEVICE
-#define VIGIL_UNROLL _Pragma("GCC unroll 16")
+#define VIGIL_UNROLL _Pragma("GCC unroll 64")
 #endif
 #define VIGIL_MATH VIGIL_HOST_DEVICE static inline
 #define VIGIL_LANE_OP VIGIL_HOST_DEVICE static inline __attribute__((always_inline))
@@ -82,9 +82,16 @@ struct ScalarLane {
     return a;
   }
 
-  // Each lane reads its own element `index` of its own array.
-  VIGIL_LANE_OP Real gather(Reals array, Int index) { return array[index]; }
-  // Each lane reads element `index` of a shared table.
+  // Copies each lane's element chosen[f] of some trials to out[i * width + f]. Trial t's elements
+  // start at features[t * stride], and the i-th trial is trials[i].
+  VIGIL_LANE_OP void gather_rows(Reals features, int stride, const int* trials, int count,
+                                 Ints chosen, int wanted, Reals out, int width) {
+    for (int i = 0; i < count; ++i) {
+      for (int f = 0; f < wanted; ++f)
+        out[i * width + f] = features[trials[i] * stride + chosen[f]];
+    }
+  }
+  // Each lane reads element `index` of a shared table, which has 16 entries or more.
   VIGIL_LANE_OP Int look_up(const std::int32_t* table, Int index) { return table[index]; }
 
   // kLanes neighbouring floats, converted to and from Real.

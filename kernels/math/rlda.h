@@ -53,12 +53,8 @@ template <class L>
 VIGIL_MATH void gather_chosen(typename L::Reals features, typename L::Ints chosen,
                               const Rlda<L>& lda, const int* trials, int count,
                               typename L::Reals out) {
-  for (int i = 0; i < count; ++i) {
-    const auto trial = features + trials[i] * kCspFilters;
-    const auto row = out + i * lda.width;
-    row[lda.width - 1] = L::splat(0);
-    for (int f = 0; f < lda.features; ++f) row[f] = L::gather(trial, chosen[f]);
-  }
+  for (int i = 0; i < count; ++i) out[i * lda.width + lda.width - 1] = L::splat(0);
+  L::gather_rows(features, kCspFilters, trials, count, chosen, lda.features, out, lda.width);
 }
 
 template <class L>

@@ -2,14 +2,9 @@
 #pragma once
 
 #include "kernels/math/csp.h"
+#include "kernels/math/tertiles.h"
 
 namespace vigil::math {
-
-// After it, position `low` holds the smaller of the two values and `high` the larger.
-struct Comparator {
-  std::uint16_t low;
-  std::uint16_t high;
-};
 
 // A fold, with the tables for its number of training trials (see kernels/fold_tables.h).
 struct FoldView {
@@ -34,7 +29,19 @@ VIGIL_MATH typename L::Real count_first_class(typename L::Reals is_first, const 
 template <class L>
 VIGIL_MATH void select_tertiles(typename L::Reals features, const FoldView& fold,
                                 typename L::Reals sorted) {
-  for (int i = 0; i < fold.train_count; ++i) {
+  const int n = fold.train_count;
+  for (int first = 0; first + kSortBlock <= n; first += kSortBlock) {
+    for (int k = 0; k < kCspFilters; ++k) {
+      typename L::Real block[kSortBlock];
+      VIGIL_UNROLL
+      for (int i = 0; i < kSortBlock; ++i)
+        block[i] = features[fold.train[first + i] * kCspFilters + k];
+      sort_block<L>(block);
+      VIGIL_UNROLL
+      for (int i = 0; i < kSortBlock; ++i) sorted[(first + i) * kCspFilters + k] = block[i];
+    }
+  }
+  for (int i = n - n % kSortBlock; i < n; ++i) {
     const auto trial = features + fold.train[i] * kCspFilters;
     VIGIL_UNROLL
     for (int k = 0; k < kCspFilters; ++k) sorted[i * kCspFilters + k] = trial[k];
@@ -50,6 +57,12 @@ VIGIL_MATH void select_tertiles(typename L::Reals features, const FoldView& fold
       low[k] = L::min(a, b);
       high[k] = L::max(a, b);
     }
+  }
+  for (int k = 0; k < kCspFilters; ++k) {
+    const auto low_cut = rank_in_two_runs<L, kCspFilters>(sorted + k, n, n / 3);
+    sorted[2 * n / 3 * kCspFilters + k] =
+        rank_in_two_runs<L, kCspFilters>(sorted + k, n, 2 * n / 3);
+    sorted[n / 3 * kCspFilters + k] = low_cut;
   }
 }
 

@@ -118,7 +118,7 @@ def test_every_block_relabeling_agrees_with_numpy(tmp_path):
     file = tmp_path / summary("simulate", *options, "--out", tmp_path)["files"][0]
     decoded = Decoded(tmp_path / "out", file, "--classes", "left,right", "--step", 0.5)
     problem = load_problem(decoded.path)
-    sweep = fbcsp_vectorised.Sweep(problem)
+    sweep = fbcsp_vectorised.Sweep(problem, cache_whitening=True)
     expected = []
     for others in combinations(range(1, 6), 2):
         labels = np.where(np.isin(problem.folds, (0, *others)), 0, 1)

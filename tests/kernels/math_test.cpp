@@ -115,16 +115,16 @@ TEST(NaturalLog, IsAsExactAsAFloat) {
 TEST(TertileNetwork, SelectsBothCutsAtEveryLength) {
   std::mt19937 random(2);
   for (int n = 2; n < 140; ++n) {
-    const std::vector<math::Comparator> network = tertile_network(n);
-    std::vector<int> values(n);
+    Fold fold{std::vector<int>(n), {}};
+    std::iota(fold.train.begin(), fold.train.end(), 0);
+    std::vector<float> features(n * math::kCspFilters);
+    for (int i = 0; i < n; ++i) std::fill_n(&features[i * math::kCspFilters], math::kCspFilters, i);
     for (int round = 0; round < 10; ++round) {
-      std::iota(values.begin(), values.end(), 0);
-      std::ranges::shuffle(values, random);
-      for (const auto& [low, high] : network) {
-        if (values[low] > values[high]) std::swap(values[low], values[high]);
-      }
-      ASSERT_EQ(values[n / 3], n / 3) << n;
-      ASSERT_EQ(values[2 * n / 3], 2 * n / 3) << n;
+      std::ranges::shuffle(fold.train, random);
+      std::vector<float> sorted(features.size());
+      math::select_tertiles<Single>(features.data(), FoldTables(fold).view(), sorted.data());
+      for (const int rank : {n / 3, 2 * n / 3})
+        ASSERT_EQ(sorted[rank * math::kCspFilters], rank) << n;
     }
   }
 }

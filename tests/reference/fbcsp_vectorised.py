@@ -1,6 +1,7 @@
 """The FBCSP sweep in NumPy, batched over bands and times, for data of full rank.
 
-All that does not depend on the labels is cached: the covariances, and each fold's whitening.
+The covariances are cached. Each fold's whitening does not depend on the labels either, and can be
+cached too, as vigil does.
 """
 
 from itertools import product
@@ -51,7 +52,7 @@ class ClassMoments:
 
 
 class Sweep:
-    def __init__(self, problem):
+    def __init__(self, problem, cache_whitening=False):
         self.feature_counts = problem.feature_counts
         self.trains = problem.folds != np.unique(problem.folds)[:, None]
         self.cached = []
@@ -59,11 +60,12 @@ class Sweep:
             covariances = window_covariances(epochs, problem.window_ends, length)
             flat = covariances.reshape(*covariances.shape[:3], -1)
             inverse_traces = 1 / np.trace(covariances, axis1=3, axis2=4)
-            whiteners = [
-                np.linalg.inv(np.linalg.cholesky(self.weighted(flat, inverse_traces * train)))
-                for train in self.trains
-            ]
+            whiteners = self.whiteners(flat, inverse_traces) if cache_whitening else None
             self.cached.append((flat, inverse_traces, whiteners))
+
+    def whiteners(self, flat, inverse_traces):
+        sums = (self.weighted(flat, inverse_traces * train) for train in self.trains)
+        return [np.linalg.inv(np.linalg.cholesky(total)) for total in sums]
 
     @staticmethod
     def weighted(flat, weights):
@@ -97,6 +99,7 @@ class Sweep:
         is_first, counts = labels == 0, []
         for flat, inverse_traces, whiteners in self.cached:
             by_fold = []
+            whiteners = whiteners or self.whiteners(flat, inverse_traces)
             for whitener, train in zip(whiteners, self.trains, strict=True):
                 fits = self.fit_bands(flat, inverse_traces, whitener, is_first, train)
                 by_fold.append([*self.classify(fits, is_first, train)])

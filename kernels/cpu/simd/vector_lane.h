@@ -5,6 +5,9 @@
 
 #include <cstdint>
 
+#include "kernels/fbcsp.h"
+#include "kernels/math/lane.h"
+
 namespace vigil::cpu::VIGIL_SIMD_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
@@ -48,12 +51,45 @@ struct VectorLane {
   static HWY_INLINE Int bits_of(Real a) { return hn::BitCast(IntTag(), a); }
   static HWY_INLINE Real from_bits(Int bits) { return hn::BitCast(RealTag(), bits); }
 
-  static HWY_INLINE Real gather(Reals array, Int index) {
-    const Int element = hn::ShiftLeft<hwy::CeilLog2(kLanes)>(index) + hn::Iota(IntTag(), 0);
-    return hn::GatherIndex(RealTag(), reinterpret_cast<const T*>(array), element);
+  // A masked blend for each different choice. Gather instructions would be the obvious way, but the
+  // microcode that guards against Downfall makes them three times slower than this.
+  static void gather_rows(Reals features, int stride, const int* trials, int count, Ints chosen,
+                          int wanted, Reals out, int width) {
+    std::int32_t distinct[kMaxFbcspFeatures][kLanes];
+    int sizes[kMaxFbcspFeatures] = {};
+    for (int f = 0; f < wanted; ++f) {
+      for (int lane = 0; lane < kLanes; ++lane) {
+        const std::int32_t choice = reinterpret_cast<const std::int32_t*>(chosen + f)[lane];
+        distinct[f][sizes[f]] = choice;
+        sizes[f] += hn::FindFirstTrue(IntTag(), hn::Eq(chosen[f], splat_int(choice))) == lane;
+      }
+    }
+    constexpr int kRows = 8;
+    for (int first = 0; first < count; first += kRows) {
+      const Real* rows[kRows];
+      VIGIL_UNROLL
+      for (int i = 0; i < kRows; ++i)
+        rows[i] = features + trials[HWY_MIN(first + i, count - 1)] * stride;
+      for (int f = 0; f < wanted; ++f) {
+        Real values[kRows];
+        VIGIL_UNROLL
+        for (int i = 0; i < kRows; ++i) values[i] = rows[i][distinct[f][0]];
+        for (int d = 1; d < sizes[f]; ++d) {
+          const auto mask = hn::RebindMask(RealTag(), hn::Eq(chosen[f], splat_int(distinct[f][d])));
+          VIGIL_UNROLL
+          for (int i = 0; i < kRows; ++i)
+            values[i] = hn::IfThenElse(mask, rows[i][distinct[f][d]], values[i]);
+        }
+        VIGIL_UNROLL
+        for (int i = 0; i < kRows; ++i) out[HWY_MIN(first + i, count - 1) * width + f] = values[i];
+      }
+    }
   }
   static HWY_INLINE Int look_up(const std::int32_t* table, Int index) {
-    return hn::GatherIndex(IntTag(), table, index);
+    if (!hn::AllTrue(IntTag(), hn::Lt(index, splat_int(kLanes)))) {
+      return hn::GatherIndex(IntTag(), table, index);
+    }
+    return hn::TableLookupLanes(hn::LoadU(IntTag(), table), hn::IndicesFromVec(IntTag(), index));
   }
 
   static HWY_INLINE Real load_floats(const float* from) {
