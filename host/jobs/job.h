@@ -22,6 +22,7 @@ class Job {
   Job(const Analysis& analysis, const Message& spec, const Context& context);
 
   const Plan& plan() const { return *plan_; }
+  const Provenance& provenance() const { return provenance_; }
 
   // If the context's back end has a DeviceFault, the unit is run again on the CPU.
   UnitOutput run_unit(int unit, const Context& context) const;

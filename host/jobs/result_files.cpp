@@ -2,6 +2,7 @@
 
 #include <google/protobuf/message.h>
 
+#include <algorithm>
 #include <deque>
 
 #include "host/core/atomic_file.h"
@@ -63,6 +64,15 @@ Files render_files(const Result& result) {
   files["report.html"] = find_analysis(result.provenance.analysis).report(result);
   for (const auto& [name, table] : result.tables) files[name + ".csv"] = to_csv(table);
   return files;
+}
+
+void require_inside_folder(const std::string& name) {
+  const std::filesystem::path path = name;
+  if (path.is_relative() && path.has_filename() && name.find('\0') == std::string::npos &&
+      std::count(path.begin(), path.end(), "..") == 0) {
+    return;
+  }
+  throw std::runtime_error(fmt::format("{}: this result would lie outside its folder.", name));
 }
 
 void write_files(const std::filesystem::path& folder, const Files& files) {

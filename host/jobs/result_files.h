@@ -18,6 +18,9 @@ using Files = std::map<std::string, std::string>;
 // summary.json, result.h5, report.html, a CSV for each table, and the result's own files.
 Files render_files(const Result& result);
 
+// Throws std::runtime_error unless `name` is a relative path that cannot lead out of a folder.
+void require_inside_folder(const std::string& name);
+
 // Creates the folder if need be. No file is replaced until all of them are safely on disk.
 // Throws StorageError.
 void write_files(const std::filesystem::path& folder, const Files& files);
