@@ -23,3 +23,23 @@ add_library(vigil_proto STATIC ${sources} ${generated}/commented_descriptors.inc
 target_include_directories(vigil_proto SYSTEM PUBLIC ${generated})
 target_link_libraries(vigil_proto PUBLIC protobuf::libprotobuf)
 target_compile_options(vigil_proto PRIVATE -O0 -w)
+
+# Stubs for every file that declares a service, apart so that analyses do not link gRPC.
+pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET GLOBAL grpc++)
+find_program(GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
+foreach(proto IN LISTS protos)
+  cmake_path(GET proto STEM stem)
+  file(STRINGS ${proto} services REGEX "^service ")
+  if(services)
+    set(stub ${generated}/vigil/v1/${stem}.grpc.pb)
+    add_custom_command(OUTPUT ${stub}.cc ${stub}.h
+                       COMMAND ${protoc} --plugin=protoc-gen-grpc=${GRPC_PLUGIN}
+                               --grpc_out=${generated} ${proto}
+                       DEPENDS ${proto})
+    list(APPEND stubs ${stub}.cc)
+  endif()
+endforeach()
+
+add_library(vigil_rpc STATIC ${stubs})
+target_link_libraries(vigil_rpc PUBLIC vigil_proto PkgConfig::GRPC)
+target_compile_options(vigil_rpc PRIVATE -O0 -w)

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+
+#include "host/server/gate.h"
+
+namespace grpc {
+class Service;
+}
+
+namespace vigil::server {
+
+class JobBoard;
+
+std::unique_ptr<grpc::Service> make_job_service(const Facilities& facilities, Gate& gate,
+                                                JobBoard& board);
+
+}  // namespace vigil::server
