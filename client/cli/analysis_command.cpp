@@ -5,8 +5,8 @@
 
 #include "client/cli/local_run.h"
 #include "client/cli/output_folder.h"
+#include "client/cli/remote_run.h"
 #include "client/cli/spec_flags.h"
-#include "client/cli/terminal.h"
 #include "host/core/vectors.h"
 #include "host/jobs/result_files.h"
 #include "host/jobs/spec.h"
@@ -16,16 +16,12 @@ namespace {
 
 void run_analysis(const Analysis& analysis, const Arguments& arguments) {
   const std::unique_ptr<Message> spec = read_spec(*analysis.empty_spec, arguments);
-  const bool writes = analysis.always_writes || arguments.has("out");
+  check_flags_fit_place(arguments);
+  const bool writes = writes_files(analysis, arguments) && !arguments.has("detach");
   if (writes) require_writable_folder(arguments.text("out", "."));
+  if (arguments.has("server")) return run_remotely(analysis, *spec, arguments);
   const Result result = run_locally(analysis, *spec, arguments);
-  const std::filesystem::path folder = arguments.text("out", unused_folder_for(analysis, *spec));
-  if (writes) write_files(folder, render_files(result));
-  print_summary(analysis, *result.summary, arguments.has("json"));
-  if (writes) {
-    (arguments.has("json") ? print_note
-                           : print_line)("Report: " + (folder / "report.html").string());
-  }
+  deliver(analysis, *spec, *result.summary, writes ? render_files(result) : Files(), arguments);
 }
 
 std::vector<Flag> analysis_flags(const Analysis& analysis) {
@@ -39,6 +35,7 @@ std::vector<Flag> analysis_flags(const Analysis& analysis) {
                                           : "Also write the results into this folder."});
   flags.push_back({"json", "", "Print the summary as JSON, and nothing else."});
   append(flags, machine_flags());
+  append(flags, remote_run_flags());
   return flags;
 }
 

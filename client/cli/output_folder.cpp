@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include "client/cli/local_run.h"
+#include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/jobs/spec.h"
 
@@ -26,6 +28,19 @@ fs::path unused_folder_for(const Analysis& analysis, const Message& spec) {
   fs::path folder = name;
   for (int number = 2; fs::exists(folder); ++number) folder = fmt::format("{}-{}", name, number);
   return folder;
+}
+
+bool writes_files(const Analysis& analysis, const Arguments& arguments) {
+  return analysis.always_writes || arguments.has("out");
+}
+
+void deliver(const Analysis& analysis, const Message& spec, const Message& summary,
+             const Files& files, const Arguments& arguments) {
+  const fs::path folder = arguments.text("out", unused_folder_for(analysis, spec));
+  write_files(folder, files);
+  print_summary(analysis, summary, arguments.has("json"));
+  if (files.empty()) return;
+  (arguments.has("json") ? print_note : print_line)("Report: " + (folder / "report.html").string());
 }
 
 }  // namespace vigil::cli

@@ -1,0 +1,52 @@
+// What clients in other languages ask of the program, so that they hold no copy of it.
+#include <cstdio>
+#include <iostream>
+#include <iterator>
+
+#include "client/cli/command.h"
+#include "client/cli/terminal.h"
+#include "host/jobs/envelope.h"
+#include "host/jobs/json.h"
+#include "host/jobs/spec.h"
+#include "vigil/v1/job.pb.h"
+
+namespace vigil::cli {
+namespace {
+
+void print_descriptors(const Arguments&) {
+  static constexpr unsigned char kDescriptorSet[] = {
+#include "commented_descriptors.inc"
+  };
+  std::fwrite(kDescriptorSet, 1, sizeof kDescriptorSet, stdout);
+}
+
+void print_files_to_upload(const Arguments&) {
+  v1::JobSpec envelope;
+  parse_json(std::string(std::istreambuf_iterator<char>(std::cin), {}), "standard input", envelope);
+  const std::unique_ptr<Message> spec(content_of(envelope).New());
+  spec->CopyFrom(content_of(envelope));
+  complete_spec(*spec);
+  for (const std::string& name : files_to_upload(*spec)) {
+    std::fwrite(name.c_str(), 1, name.size() + 1, stdout);
+  }
+}
+
+const Registration api_command([] {
+  return std::vector<Command>{
+      {"api",
+       "Helpers for writing a client.",
+       {},
+       {},
+       {{"descriptors",
+         "Print the .proto files, comments included, as a binary FileDescriptorSet.",
+         {},
+         print_descriptors},
+        {"inputs",
+         "Read a JobSpec in JSON from standard input, check it, and print the files to upload with "
+         "it, each ended by a NUL byte.",
+         {},
+         print_files_to_upload}}}};
+});
+
+}  // namespace
+}  // namespace vigil::cli

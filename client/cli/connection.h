@@ -1,0 +1,41 @@
+// A server's calls as the command line needs them: tried again while the server is away, and with
+// refusals as exceptions (InputError for those that the user can mend).
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+#include "client/cli/command.h"
+#include "vigil/v1/service.pb.h"
+
+namespace vigil::cli {
+
+// --server, and how to reach it.
+std::vector<Flag> server_flags(const std::string& server_help);
+
+class Connection {
+ public:
+  // Fails at once if no server answers: patience is for a server that was there.
+  explicit Connection(const Arguments& arguments);
+  ~Connection();
+
+  const std::string& address() const;
+
+  // Uploads those of the request's inputs that the server lacks, reading each by its name.
+  v1::Job submit(const v1::SubmitJobRequest& request);
+  v1::Job get(const std::string& id);
+  v1::ListJobsResponse list(const v1::ListJobsRequest& request);
+  // Returns the job when it has ended. Throws Cancelled on Ctrl-C, and leaves the job running.
+  v1::Job watch(const std::string& id, const std::function<void(const v1::Job&)>& on_update);
+  v1::Job cancel(const std::string& id);
+  void remove(const std::string& id);
+  // Checked against its hash.
+  std::string download(const std::string& id, const v1::Job::File& file);
+
+ private:
+  class Calls;
+  std::unique_ptr<Calls> calls_;
+};
+
+}  // namespace vigil::cli
