@@ -1,0 +1,2 @@
+vigil_test(server vigil_jobs)
+add_subdirectory(scheduler)
