@@ -1,0 +1,66 @@
+"""The vigil program, which knows the messages and the file formats and is the private server."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import weakref
+from pathlib import Path
+
+from vigil.errors import InputError, VigilError
+
+_BAD_INPUT = 2
+
+
+def find_program() -> str:
+    if named := os.environ.get("VIGIL_PROGRAM"):
+        places = [named]
+    else:
+        places = [str(Path(__file__).resolve().parent / "../../../build/bin/vigil"), "vigil"]
+    for place in places:
+        if found := shutil.which(place):
+            return found
+    raise VigilError("The vigil program was not found. Put it on PATH or name it in VIGIL_PROGRAM.")
+
+
+def ask(*words: str, text: str = "") -> bytes:
+    """What the program prints, given `text` on its standard input."""
+    done = subprocess.run(
+        [find_program(), *words], input=text.encode(), capture_output=True, check=False
+    )
+    if done.returncode == 0:
+        return done.stdout
+    message = done.stderr.decode(errors="replace").removeprefix("vigil: ").strip()
+    raise (InputError if done.returncode == _BAD_INPUT else VigilError)(message)
+
+
+def _stop(process: "subprocess.Popen[str]", owner: int) -> None:
+    if os.getpid() == owner:
+        process.terminate()
+        process.communicate()
+
+
+class PrivateServer:
+    """Only this user can reach it. It ends, and removes its files, when this process does."""
+
+    def __init__(self) -> None:
+        unlimited = ["--max-job-seconds=1e12", "--max-upload-mib=1e9", "--min-free-mib=0"]
+        with tempfile.TemporaryFile("w+") as log:
+            self._process = subprocess.Popen(
+                [find_program(), "serve", "--private", "--batch-nice=0", *unlimited],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                start_new_session=True,  # Ctrl-C is meant for a job, and not for the server.
+            )
+            self.stop = weakref.finalize(self, _stop, self._process, os.getpid())
+            line = self._process.stdout.readline() if self._process.stdout else ""
+            if not line:
+                self.stop()
+                log.seek(0)
+                raise VigilError(f"The private server did not start: {log.read().strip()}")
+        self.address = line.removeprefix("Listening on ").strip()
+
+    def is_running(self) -> bool:
+        return self._process.poll() is None
