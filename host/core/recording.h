@@ -49,6 +49,8 @@ struct Recording {
   std::vector<Event> events;                // in order of onset
   std::vector<std::string> warnings;        // each names the file
   std::vector<std::string> cleaning;        // what was done after reading, a sentence a step
+  // Set if the file holds epochs, one a segment: an epoch's start relative to its event.
+  std::optional<double> epoch_start_s;
 
   std::int64_t samples() const {
     return segments.empty() ? 0 : segments.back().first_sample + segments.back().samples;

@@ -1,8 +1,12 @@
 #include "host/hdf5/writer.h"
 
+#include <cstring>
+#include <fstream>
 #include <set>
 #include <stdexcept>
 
+#include "host/core/atomic_file.h"
+#include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/hdf5/handle.h"
 
@@ -36,20 +40,39 @@ void write_attribute(hid_t owner, const std::string& name, const T& value) {
   }
 }
 
-void write_raw_dataset(hid_t file, const std::string& name, const Array& array, hid_t type,
-                       const void* values) {
+Handle create_dataset(hid_t file, const std::string& name, const std::vector<Dimension>& dimensions,
+                      const std::string& unit, hid_t type, hid_t creation) {
   std::vector<hsize_t> shape;
-  std::vector<std::string> dimensions;
-  for (const Dimension& dimension : array.dimensions()) {
+  std::vector<std::string> names;
+  for (const Dimension& dimension : dimensions) {
     shape.push_back(dimension.size);
-    dimensions.push_back(dimension.name);
+    names.push_back(dimension.name);
   }
   const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-  const Handle dataset(H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT,
-                                  timeless(H5P_DATASET_CREATE), H5P_DEFAULT));
+  Handle dataset(H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+  write_attribute(dataset, "dimensions", join(names, ","));
+  if (!unit.empty()) write_attribute(dataset, "unit", unit);
+  return dataset;
+}
+
+void write_raw_dataset(hid_t file, const std::string& name, const Array& array, hid_t type,
+                       const void* values) {
+  const Handle dataset = create_dataset(file, name, array.dimensions(), array.unit(), type,
+                                        timeless(H5P_DATASET_CREATE));
   require_written(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0, name);
-  write_attribute(dataset, "dimensions", join(dimensions, ","));
-  if (!array.unit().empty()) write_attribute(dataset, "unit", array.unit());
+}
+
+// Adds the dataset to the file without writing its values, and returns where they belong.
+haddr_t make_room(const std::filesystem::path& path, const StreamedArray& array) {
+  const auto lock = lock_library();
+  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
+  const Handle creation = timeless(H5P_DATASET_CREATE);
+  H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+  H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+  const Handle dataset =
+      create_dataset(file, array.name, array.dimensions, array.unit, H5T_NATIVE_FLOAT, creation);
+  require_written(H5Fflush(file, H5F_SCOPE_GLOBAL) >= 0, array.name);
+  return H5Dget_offset(dataset);
 }
 
 template <class T>
@@ -104,6 +127,36 @@ std::string encode(const Attributes& attributes, const Arrays& arrays) {
   std::string bytes(std::max<ssize_t>(H5Fget_file_image(file, nullptr, 0), 0), '\0');
   require_written(H5Fget_file_image(file, bytes.data(), bytes.size()) > 0, "the file");
   return bytes;
+}
+
+void write_file(const std::filesystem::path& destination, const Attributes& attributes,
+                const Arrays& arrays, const StreamedArray& streamed) {
+  AtomicFile file(destination);
+  const std::string small = encode(attributes, arrays);
+  file.append(small);
+  // The library does not recover from a full disk or a limit on file size, so they are met here:
+  // zeros take the room of its few additions, and the file is grown to its length.
+  constexpr std::size_t kSpareBytes = 1 << 16;
+  file.append(std::string(kSpareBytes, '\0'));
+  std::uintmax_t bytes = sizeof(float);
+  for (const Dimension& dimension : streamed.dimensions) bytes *= dimension.size;
+  std::error_code error;
+  std::filesystem::resize_file(file.temporary_path(), small.size() + kSpareBytes + bytes, error);
+  const auto require = [&](bool succeeded) {
+    if (succeeded) return;
+    throw StorageError("{}: could not be written: {}. Free some space, or write elsewhere.",
+                       destination.string(), std::strerror(errno));
+  };
+  require(!error);
+  const haddr_t offset = make_room(file.temporary_path(), streamed);
+  std::fstream out(file.temporary_path(), std::ios::in | std::ios::out | std::ios::binary);
+  if (bytes > 0) out.seekp(static_cast<std::streamoff>(offset));
+  streamed.produce([&](std::span<const float> values) {
+    require(out.write(reinterpret_cast<const char*>(values.data()), values.size_bytes()).good());
+  });
+  out.close();
+  require(out.good());
+  file.commit();
 }
 
 }  // namespace vigil::hdf5

@@ -38,16 +38,18 @@ ChannelType type_from_name(std::string_view name) {
   if (has({"eog", " loc ", " roc ", " eye"})) return ChannelType::kEog;
   if (has({"ecg", "ekg"})) return ChannelType::kEcg;
   if (has({"emg", " chin "})) return ChannelType::kEmg;
-  if (has({" status ", " trig", " trg ", " sti ", " stim", " marker", " event", " mk ", " din "})) {
+  if (has({" status ", " trig", " dtrig ", " trg ", " sti ", " stim", " marker", " event", " mk ",
+           " din "})) {
     return ChannelType::kTrigger;
   }
-  if (has({" resp",    " temp ",    " temperature ", " sao ",       " spo ",    " pulse",
-           " plet",    " ppg ",     " gsr",          " eda ",       " acc",     " gyr",
-           " photic",  " light ",   " sound ",       " audio",      " exg ",    " erg ",
-           " aux",     " misc",     " dc ",          " pol ",       " bip ",    " hr ",
-           " ibi ",    " flow ",    " airflow ",     " snore ",     " thor",    " abd",
-           " battery", " counter ", " validation ",  " annotation", " time ",   " timestamp",
-           " meg ",    " mcg ",     " erp ",         " ep ",        " bursts ", " suppr "})) {
+  if (has({" resp",       " temp ",   " temperature ", " sao ",    " spo ",     " pulse",
+           " plet",       " ppg ",    " gsr",          " eda ",    " acc",      " gyr",
+           " photic",     " light ",  " sound ",       " audio",   " exg ",     " erg ",
+           " ergo ",      " sample ", " index ",       " aux",     " misc",     " dc ",
+           " pol ",       " bip ",    " hr ",          " ibi ",    " flow ",    " airflow ",
+           " snore ",     " thor",    " abd",          " battery", " counter ", " validation ",
+           " annotation", " time ",   " timestamp",    " meg ",    " mcg ",     " erp ",
+           " ep ",        " bursts ", " suppr "})) {
     return ChannelType::kOther;
   }
   return ChannelType::kEeg;
@@ -76,9 +78,27 @@ bool is_named_as_eeg(std::string_view name) {
 ChannelType infer_type(const Channel& channel) {
   if (channel.type != ChannelType::kEeg) return channel.type;
   const ChannelType named = type_from_name(channel.name);
-  if (named != ChannelType::kEeg || is_named_as_eeg(channel.name)) return named;
-  const bool voltage = is_blank_unit(channel.unit) || microvolts_in(channel.unit);
+  if (named != ChannelType::kEeg) return named;
+  // An electrode whose unit is raw counts, or volts with a garbled prefix, is still EEG.
+  const std::string unit = lower_case(channel.unit);
+  const bool unscaled = unit.ends_with('v') || unit.starts_with("count") || unit == "a.u." ||
+                        unit == "au" || unit == "adc" || unit == "raw" || unit == "1";
+  const bool voltage =
+      is_blank_unit(unit) || microvolts_in(unit) || (unscaled && is_named_as_eeg(channel.name));
   return voltage ? ChannelType::kEeg : ChannelType::kOther;
+}
+
+ChannelType type_called(std::string_view word) {
+  const std::string lower = lower_case(word);
+  if (is_blank_unit(lower) || lower.ends_with("eeg") || lower == "ecog" || lower == "ref")
+    return ChannelType::kEeg;
+  const ChannelType named = type_from_name(word);
+  return named == ChannelType::kEeg ? ChannelType::kOther : named;
+}
+
+const char* type_word(ChannelType type) {
+  constexpr std::array kWords{"eeg", "eog", "ecg", "emg", "trigger", "other"};
+  return kWords.at(static_cast<std::size_t>(type));
 }
 
 void make_names_unique(Recording& recording) {
@@ -127,16 +147,6 @@ std::vector<double> settle_units(Recording& recording, std::string_view blank_un
                     recording.name, join_some(guessed, 4)));
   }
   return factors;
-}
-
-void add_standard_positions(std::vector<Channel>& channels) {
-  for (const Channel& channel : channels) {
-    // BioSemi's large caps count C1 to C32, and their C3 is not the 10-05 system's.
-    if (channel.position || electrode_name(channel.name) == "C17") return;
-  }
-  for (Channel& channel : channels) {
-    if (channel.type == ChannelType::kEeg) channel.position = standard_position(channel.name);
-  }
 }
 
 }  // namespace vigil

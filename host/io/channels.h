@@ -18,14 +18,15 @@ bool is_named_as_eeg(std::string_view name);
 // The channel's type if the file gave it one other than EEG; otherwise what its name and unit say.
 ChannelType infer_type(const Channel& channel);
 
+// The type that a file or a sidecar means by "EEG", "HEOG" or "MISC"; kEeg if the word is blank.
+ChannelType type_called(std::string_view word);
+const char* type_word(ChannelType type);
+
 // Numbers nameless channels, and turns "EEG", "EEG" into "EEG-0", "EEG-1".
 void make_names_unique(Recording& recording);
 
-// Gives each channel its type, and microvolts as its unit if it is a voltage. Returns the factor
+// Gives each channel that is a voltage microvolts as its unit. Returns the factor
 // that each channel's samples need. `blank_unit` stands in where the file gives none.
 std::vector<double> settle_units(Recording& recording, std::string_view blank_unit);
-
-// Gives EEG channels their 10-05 positions, unless the recording has positions of its own.
-void add_standard_positions(std::vector<Channel>& channels);
 
 }  // namespace vigil

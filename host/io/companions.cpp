@@ -1,7 +1,6 @@
 #include "host/io/companions.h"
 
-#include <fmt/core.h>
-
+#include "host/core/errors.h"
 #include "host/core/text.h"
 
 namespace vigil {
@@ -39,11 +38,24 @@ std::optional<std::string> find_companion(const std::string& header, std::string
   if (!own || *own == header) return find_file(folder_of(header) + base, inputs);
   // BrainVision writes $b for the header's own stem.
   if (lower_case(base_name(*own)) != lower_case(base) && stem_of(base) != "$b") {
-    warnings.push_back(
-        fmt::format("{}: names {}, but seems to have been renamed; {} was read instead.", header,
-                    base, base_name(*own)));
+    warnings.push_back(renamed_warning(header, base, *own));
   }
   return own;
+}
+
+std::string require_companion(const std::string& header, std::string_view named,
+                              const Inputs& inputs, std::vector<std::string>& warnings) {
+  if (std::optional<std::string> found = find_companion(header, named, inputs, warnings))
+    return *found;
+  throw InputError(
+      "{}: its samples are in \"{}\", which is not beside it. Keep the two files together.", header,
+      base_name(named));
+}
+
+std::string renamed_warning(std::string_view header, std::string_view named,
+                            std::string_view used) {
+  return fmt::format("{}: names {}, but seems to have been renamed; {} was read instead.", header,
+                     named, base_name(used));
 }
 
 }  // namespace vigil

@@ -25,4 +25,10 @@ std::optional<std::string> find_file(const std::string& name, const Inputs& inpu
 std::optional<std::string> find_companion(const std::string& header, std::string_view named,
                                           const Inputs& inputs, std::vector<std::string>& warnings);
 
+// As find_companion(), but throws InputError if there is none.
+std::string require_companion(const std::string& header, std::string_view named,
+                              const Inputs& inputs, std::vector<std::string>& warnings);
+
+std::string renamed_warning(std::string_view header, std::string_view named, std::string_view used);
+
 }  // namespace vigil

@@ -4,7 +4,7 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/io/channels.h"
-#include "host/io/source.h"
+#include "host/io/formats.h"
 
 namespace vigil {
 namespace {
@@ -93,16 +93,18 @@ std::optional<double> parse_annotations(std::string_view bytes, std::vector<Even
   return record_start_s;
 }
 
-void read_edf_timeline(const InputFile& file, const EdfHeader& header, const Layout& layout,
+void read_edf_timeline(const Run& run, const EdfHeader& header,
                        const std::vector<Lane>& annotations, Recording& recording) {
+  const InputFile& file = *run.file;
   const std::int64_t per_record = std::llround(recording.rate_hz * header.record_s);
   const bool gaps = header.variant == "+D" && !annotations.empty() && per_record > 0;
   double origin_s = 0;
-  for (std::int64_t record = 0; record < layout.records && !annotations.empty(); ++record) {
+  for (std::int64_t record = 0; record < run.records && !annotations.empty(); ++record) {
     std::optional<double> start_s;
     for (const Lane& lane : annotations) {
-      const std::string bytes = file.read(layout.start + record * layout.record_bytes + lane.offset,
-                                          lane.samples * width_of(lane.type));
+      const std::string bytes =
+          file.read(run.start + record * run.layout->record_bytes + lane.offset,
+                    lane.samples * width_of(lane.type));
       const std::optional<double> stamp_s = parse_annotations(bytes, recording.events);
       if (!start_s) start_s = stamp_s;
     }
@@ -111,7 +113,7 @@ void read_edf_timeline(const InputFile& file, const EdfHeader& header, const Lay
     if (!start_s) refuse_damaged(file.name(), fmt::format("record {} has no time", record + 1));
     add_samples(recording, per_record, *start_s - origin_s);
   }
-  if (!gaps) add_samples(recording, per_record * layout.records, 0);
+  if (!gaps) add_samples(recording, per_record * run.records, 0);
   for (Event& event : recording.events) event.onset_s -= origin_s;
 }
 
@@ -136,7 +138,7 @@ Source open_edf(const SourceRequest& request) {
   const auto file = std::make_shared<InputFile>(request.name, request.inputs);
   const EdfHeader header = read_edf_header(*file);
   Source source{{.name = request.name, .format = (header.bdf ? "BDF" : "EDF") + header.variant}};
-  Layout layout{.start = kEdfBlockBytes * (1 + std::ssize(header.signals))};
+  Layout layout;
   std::vector<Lane> annotations;
   for (const EdfSignal& signal : header.signals) {
     layout.add({.samples = checked_count(parse_decimal(signal.samples), kLargestEdfField,
@@ -150,15 +152,16 @@ Source open_edf(const SourceRequest& request) {
     }
   }
   Recording& recording = source.recording;
-  count_records(*file, header.records, layout, recording.warnings);
+  const Run run = whole_records(file, layout, kEdfBlockBytes * (1 + std::ssize(header.signals)),
+                                header.records, recording.warnings);
   if (header.records < 0) {
     recording.warnings.push_back(
         fmt::format("{}: its header gives no record count; the {} in the file were read.",
-                    request.name, count_of(layout.records, "whole record")));
+                    request.name, count_of(run.records, "whole record")));
   }
   recording.rate_hz = eeg_rate_hz(source);
-  read_edf_timeline(*file, header, layout, annotations, recording);
-  load_from(source, file, layout);
+  read_edf_timeline(run, header, annotations, recording);
+  load_from(source, {run});
   return source;
 }
 

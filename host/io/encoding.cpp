@@ -72,6 +72,32 @@ std::string decode_text(std::string_view bytes, bool* guessed) {
   return text;
 }
 
+void for_each_line(const InputFile& file, const std::function<bool(int, std::string_view)>& take) {
+  constexpr std::int64_t kPieceBytes = 1 << 20;
+  std::string pending;
+  int number = 0;
+  for (std::int64_t at = 0; at < file.size();) {
+    std::string piece = file.read(at, std::min(kPieceBytes, file.size() - at));
+    // Four bytes are whole characters in UTF-16 and UTF-32. Part no other character, nor "\r\n".
+    const auto may_go_on = [](char c) { return c == '\r' || (c & 0x80) != 0; };
+    while (std::ssize(piece) > kPieceBytes - 256 &&
+           std::any_of(piece.end() - 4, piece.end(), may_go_on)) {
+      piece.resize(piece.size() - 4);
+    }
+    at += std::ssize(piece);
+    std::size_t end = pending.size();
+    pending += decode_text(piece);
+    if (at == file.size()) pending += '\n';
+    std::size_t start = 0;
+    for (; (end = pending.find('\n', end)) != std::string::npos; start = ++end) {
+      if (!take(++number, std::string_view(pending).substr(start, end - start))) return;
+    }
+    pending.erase(0, start);
+    if (std::ssize(pending) > 256 * kPieceBytes)
+      refuse_damaged(file.name(), "a line is longer than 256 MB");
+  }
+}
+
 void append_utf8(std::string& text, char32_t code) {
   if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = 0xFFFD;
   const int tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);

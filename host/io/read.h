@@ -23,7 +23,8 @@ using ChannelPick = std::function<std::vector<int>(const std::vector<Channel>&)>
 Recording read_recording(const std::string& name, Inputs& inputs, const v1::Reading& options,
                          const ChannelPick& pick = {});
 
-// Every file that reading `name` may open, itself included, for clients to upload.
+// Every file that reading `name` may open, itself included, for clients to upload. For an MFF
+// folder, the files in it.
 std::vector<std::string> files_of(const std::string& name, Inputs& inputs);
 
 }  // namespace vigil

@@ -26,7 +26,6 @@ struct ThreeBytes {
 template <class T>
 void decode_as(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
                std::endian order, float* out) {
-  constexpr double kLargest = std::numeric_limits<float>::max();
   const Lane local = lane;  // so that stores to `out` do not force it to be read again
   for (std::int64_t record = 0; record < records; ++record) {
     const char* bytes = first + record * stride;
@@ -34,7 +33,7 @@ void decode_as(const char* first, std::int64_t records, std::int64_t stride, con
       const auto stored = static_cast<double>(number_at<T>(bytes + i * sizeof(T), order));
       const double value = stored * local.gain + local.intercept;
       const bool valid = stored >= local.lowest && stored <= local.highest;
-      *out++ = valid && std::abs(value) <= kLargest ? static_cast<float>(value) : NAN;
+      *out++ = valid ? to_sample(value) : NAN;
     }
   }
 }
@@ -51,18 +50,45 @@ void with_type(SampleType type, const Use& use) {
 }
 
 // Reads one lane's bytes and nothing else.
-void read_lane_alone(const InputFile& file, const Layout& layout, const Lane& lane, float* out) {
+void read_lane_alone(const Run& run, const Lane& lane, float* out) {
   const int width = width_of(lane.type);
   const std::int64_t most = std::min(lane.samples, kChunkBytes / width);
   std::string chunk(most * width, '\0');
   Lane piece = lane;
-  for (std::int64_t record = 0; record < layout.records; ++record) {
-    const std::int64_t start = layout.start + record * layout.record_bytes + lane.offset;
+  for (std::int64_t record = 0; record < run.records; ++record) {
+    const std::int64_t start = run.start + record * run.layout->record_bytes + lane.offset;
     for (std::int64_t done = 0; done < lane.samples; done += piece.samples) {
       piece.samples = std::min(most, lane.samples - done);
-      file.read_into(start + done * width, piece.samples * width, chunk.data());
-      decode_samples(chunk.data(), 1, 0, piece, layout.order, out);
+      run.file->read_into(start + done * width, piece.samples * width, chunk.data());
+      decode_samples(chunk.data(), 1, 0, piece, run.layout->order, out);
       out += piece.samples;
+    }
+  }
+}
+
+// Writes lane picks[i] at out[i], and moves that on.
+void read_run(const Run& run, std::span<const int> picks, std::vector<float*>& out,
+              std::string& chunk) {
+  const Layout& layout = *run.layout;
+  // A call to the system costs about as much as copying a page.
+  if (layout.record_bytes > std::min<std::int64_t>(kChunkBytes, 4096 * std::ssize(picks))) {
+    for (std::size_t i = 0; i < picks.size(); ++i) {
+      read_lane_alone(run, layout.lanes[picks[i]], out[i]);
+      out[i] += run.records * layout.lanes[picks[i]].samples;
+    }
+    return;
+  }
+  const std::int64_t most = std::min(run.records, kChunkBytes / layout.record_bytes);
+  chunk.resize(most * layout.record_bytes);
+  for (std::int64_t done = 0; done < run.records; done += most) {
+    const std::int64_t records = std::min(most, run.records - done);
+    run.file->read_into(run.start + done * layout.record_bytes, records * layout.record_bytes,
+                        chunk.data());
+    for (std::size_t i = 0; i < picks.size(); ++i) {
+      const Lane& lane = layout.lanes[picks[i]];
+      decode_samples(chunk.data() + lane.offset, records, layout.record_bytes, lane, layout.order,
+                     out[i]);
+      out[i] += records * lane.samples;
     }
   }
 }
@@ -99,58 +125,46 @@ std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std:
   return values;
 }
 
-void append_samples(const InputFile& file, const Layout& layout, std::span<const int> picks,
-                    Signals& signals) {
-  if (picks.empty() || layout.records == 0 || layout.record_bytes == 0) return;
-  if (layout.records > file.size() / layout.record_bytes) {
-    refuse_damaged(file.name(), "it is shorter than its header says");
+Signals read_runs(std::span<const Run> runs, std::span<const int> picks) {
+  std::vector<std::int64_t> lengths(picks.size());
+  for (const Run& run : runs) {
+    if (run.records > run.file->size() / std::max<std::int64_t>(run.layout->record_bytes, 1)) {
+      refuse_damaged(run.file->name(), "it is shorter than its header says");
+    }
+    run.file->require(run.start, run.records * run.layout->record_bytes);
+    for (std::size_t i = 0; i < picks.size(); ++i) {
+      lengths[i] += run.records * run.layout->lanes.at(picks[i]).samples;
+    }
   }
-  file.require(layout.start, layout.records * layout.record_bytes);
+  Signals signals(lengths.begin(), lengths.end());
   std::vector<float*> out;
-  for (std::size_t i = 0; i < picks.size(); ++i) {
-    const std::size_t before = signals[i].size();
-    signals[i].resize(before + layout.records * layout.lanes[picks[i]].samples);
-    out.push_back(signals[i].data() + before);
+  for (std::vector<float>& signal : signals) out.push_back(signal.data());
+  std::string chunk;
+  for (const Run& run : runs) {
+    if (run.layout->record_bytes > 0) read_run(run, picks, out, chunk);
   }
-  // A call to the system costs about as much as copying a page.
-  if (layout.record_bytes > std::min<std::int64_t>(kChunkBytes, 4096 * std::ssize(picks))) {
-    for (std::size_t i = 0; i < picks.size(); ++i) {
-      read_lane_alone(file, layout, layout.lanes[picks[i]], out[i]);
-    }
-    return;
-  }
-  const std::int64_t most = std::min(layout.records, kChunkBytes / layout.record_bytes);
-  std::string chunk(most * layout.record_bytes, '\0');
-  for (std::int64_t done = 0; done < layout.records; done += most) {
-    const std::int64_t records = std::min(most, layout.records - done);
-    file.read_into(layout.start + done * layout.record_bytes, records * layout.record_bytes,
-                   chunk.data());
-    for (std::size_t i = 0; i < picks.size(); ++i) {
-      const Lane& lane = layout.lanes[picks[i]];
-      decode_samples(chunk.data() + lane.offset, records, layout.record_bytes, lane, layout.order,
-                     out[i] + done * lane.samples);
-    }
-  }
+  return signals;
 }
 
-void count_records(const InputFile& file, std::int64_t claimed, Layout& layout,
-                   std::vector<std::string>& warnings) {
-  const std::int64_t bytes = file.size() - layout.start;
+Run whole_records(std::shared_ptr<const InputFile> file, Layout layout, std::int64_t start,
+                  std::int64_t claimed, std::vector<std::string>& warnings) {
+  const std::int64_t bytes = file->size() - start;
   const std::int64_t held = layout.record_bytes > 0 && bytes > 0 ? bytes / layout.record_bytes : 0;
   if (held == 0 || claimed == 0) {
     throw InputError("{}: holds no samples, or is cut short. Copy or export it again.",
-                     file.name());
+                     file->name());
   }
-  layout.records = claimed < 0 ? held : std::min(claimed, held);
-  const std::int64_t spare = bytes - layout.records * layout.record_bytes;
+  const std::int64_t records = claimed < 0 ? held : std::min(claimed, held);
+  const std::int64_t spare = bytes - records * layout.record_bytes;
   if (claimed > held) {
     warnings.push_back(
         fmt::format("{}: is cut short: of {} in its header, {} are whole and were read.",
-                    file.name(), count_of(claimed, "record"), held));
+                    file->name(), count_of(claimed, "record"), held));
   } else if (spare > 0) {
-    warnings.push_back(fmt::format("{}: ignored {} after the last whole record.", file.name(),
+    warnings.push_back(fmt::format("{}: ignored {} after the last whole record.", file->name(),
                                    count_of(spare, "byte")));
   }
+  return {std::move(file), std::make_shared<Layout>(std::move(layout)), start, records};
 }
 
 }  // namespace vigil

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <limits>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,13 @@ enum class SampleType {
   kFloat64
 };
 
+// A value that no float can hold is a missing sample.
+inline float to_sample(double value) {
+  using Limits = std::numeric_limits<float>;
+  return value >= Limits::lowest() && value <= Limits::max() ? static_cast<float>(value)
+                                                             : Limits::quiet_NaN();
+}
+
 int width_of(SampleType type);
 inline bool is_integer(SampleType type) { return type < SampleType::kFloat32; }
 
@@ -44,14 +52,20 @@ struct Lane {
 };
 
 struct Layout {
-  std::int64_t start = 0;  // bytes from the file's start
-  std::int64_t records = 0;
   std::int64_t record_bytes = 0;
   std::vector<Lane> lanes;  // one a channel
   std::endian order = std::endian::little;
 
   // Puts the lane at the end of the record.
   void add(Lane lane);
+};
+
+// Records that lie end to end in a file.
+struct Run {
+  std::shared_ptr<const InputFile> file;
+  std::shared_ptr<const Layout> layout;
+  std::int64_t start = 0;  // bytes from the file's start
+  std::int64_t records = 0;
 };
 
 // Writes lane.samples x records values, from records that start `stride` bytes apart at `first`,
@@ -62,13 +76,12 @@ void decode_samples(const char* first, std::int64_t records, std::int64_t stride
 // The whole numbers of this type in `bytes`, in full precision.
 std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std::endian order);
 
-// Appends the samples of lane picks[i] to signals[i].
-void append_samples(const InputFile& file, const Layout& layout, std::span<const int> picks,
-                    Signals& signals);
+// The picked lanes of all the runs, end to end. Throws InputError if a file is too short.
+Signals read_runs(std::span<const Run> runs, std::span<const int> picks);
 
-// Sets layout.records to the whole records in the file, or to `claimed` if that is fewer and not
-// negative. Adds a warning if the two disagree, and throws InputError if there are none.
-void count_records(const InputFile& file, std::int64_t claimed, Layout& layout,
-                   std::vector<std::string>& warnings);
+// The whole records from byte `start` on, or `claimed` if that is fewer and not negative. Adds a
+// warning if the two disagree, and throws InputError if there are none.
+Run whole_records(std::shared_ptr<const InputFile> file, Layout layout, std::int64_t start,
+                  std::int64_t claimed, std::vector<std::string>& warnings);
 
 }  // namespace vigil

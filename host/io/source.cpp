@@ -5,20 +5,56 @@
 #include <cmath>
 #include <map>
 
+#include "host/core/errors.h"
 #include "host/io/channels.h"
 
 namespace vigil {
 
-void load_from(Source& source, std::shared_ptr<InputFile> file, Layout layout) {
-  for (std::size_t c = 0; c < layout.lanes.size(); ++c) {
-    const Lane& lane = layout.lanes[c];
-    if (is_integer(lane.type)) source.recording.channels.at(c).resolution = std::abs(lane.gain);
+std::vector<int> slots_of(std::span<const int> picks, std::int64_t channels) {
+  std::vector<int> slots(channels, -1);
+  for (int i = 0; i < std::ssize(picks); ++i) slots.at(picks[i]) = i;
+  return slots;
+}
+
+void load_from(Source& source, std::vector<Run> runs) {
+  if (runs.empty())
+    throw InputError("{}: holds no samples. Copy or export it again.", source.recording.name);
+  const std::vector<Lane>& lanes = runs[0].layout->lanes;
+  for (std::size_t c = 0; c < lanes.size(); ++c) {
+    if (is_integer(lanes[c].type))
+      source.recording.channels.at(c).resolution = std::abs(lanes[c].gain);
   }
-  source.load = [file = std::move(file), layout = std::move(layout)](std::span<const int> picks) {
-    Signals signals(picks.size());
-    append_samples(*file, layout, picks, signals);
-    return signals;
+  source.load = [runs = std::move(runs)](std::span<const int> picks) {
+    return read_runs(runs, picks);
   };
+}
+
+double checked_rate(std::optional<double> rate_hz, std::string_view file) {
+  if (!rate_hz || !(*rate_hz >= 1e-4 && *rate_hz <= 1e7)) {
+    refuse_damaged(file, "its sampling rate is missing, or not from 0.0001 Hz to 10 MHz");
+  }
+  return *rate_hz;
+}
+
+void set_segments(Recording& recording, std::int64_t samples, std::vector<double> breaks) {
+  std::erase_if(breaks, [&](double at) { return !(at > 0 && at < samples); });
+  std::ranges::sort(breaks);
+  breaks.push_back(static_cast<double>(samples));
+  recording.segments.clear();
+  for (const double at : breaks) {
+    const std::int64_t first = recording.samples();
+    const auto end = static_cast<std::int64_t>(std::ceil(at));
+    if (end > first) recording.segments.push_back({first, end - first, first / recording.rate_hz});
+  }
+}
+
+void add_epoch_segments(Recording& recording, std::int64_t epochs, std::int64_t samples,
+                        double start_s) {
+  for (std::int64_t e = 0; e < epochs; ++e) {
+    recording.segments.push_back(
+        {recording.samples(), samples, recording.samples() / recording.rate_hz});
+  }
+  recording.epoch_start_s = start_s;
 }
 
 void calibrate(Lane& lane, std::array<double, 2> digital, std::array<double, 2> physical,
@@ -63,7 +99,7 @@ double eeg_rate_hz(const Source& source) {
   }
   const auto winner = std::max_element(votes.rbegin(), votes.rend(),
                                        [](auto& a, auto& b) { return a.second < b.second; });
-  return votes.empty() ? 0 : winner->first;
+  return votes.empty() ? 0 : checked_rate(winner->first, source.recording.name);
 }
 
 double time_of_sample(const Recording& recording, double sample) {
