@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "host/cleaning/clean.h"
 #include "host/core/plan.h"
 #include "host/io/read.h"
 
@@ -13,7 +14,19 @@ namespace vigil {
 std::vector<Channel> list_channels(const std::string& name, const v1::Reading& options,
                                    const Context& context);
 
+// Reads and cleans. The recording holds the picked channels only, though cleaning may have read
+// more.
 Recording load_recording(const std::string& name, const v1::Reading& options,
                          const Context& context, const ChannelPick& pick = {});
+
+// For commands that have no back end. `heartbeat` may throw to stop the work.
+Recording load_recording(const std::string& name, const v1::Reading& options, Inputs& inputs,
+                         const Heartbeat& heartbeat, const ChannelPick& pick = {});
+
+// The amplitude in microvolts above which trials are to be left out, if any.
+std::optional<double> rejection_threshold_uv(const v1::Reading& options);
+
+// Brings every segment to a new rate through a zero-phase filter. Triggers keep their codes.
+void resample_recording(Recording& recording, double rate_hz, const Heartbeat& heartbeat);
 
 }  // namespace vigil

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -42,6 +43,7 @@ class TrialCutter {
     require_every_class(cues_, request_.classes, events_, request_.files);
     leave_out_faulty_channels();
     leave_out_faulty_trials();
+    if (const auto limit_uv = rejection_threshold_uv(options_)) reject_by_amplitude(*limit_uv);
     refuse_repeated_signal();
     cut_.dropped = static_cast<int>(cues_.size() - cut_.trials.size());
     return std::move(cut_);
@@ -192,6 +194,43 @@ class TrialCutter {
     }
     cut_.trials = std::move(trials);
     cut_.epochs = std::move(epochs);
+  }
+
+  // About the trial's mean, since an amplifier's offset is no artefact.
+  bool exceeds(std::size_t trial, double limit_uv) const {
+    for (std::size_t channel = 0; channel < cut_.channels.size(); ++channel) {
+      const auto signal =
+          cut_.signal(trial, channel).subspan(request_.lead_in, request_.end - request_.first);
+      const double mean = std::accumulate(signal.begin(), signal.end(), 0.0) / signal.size();
+      const auto [low, high] = std::ranges::minmax(signal);
+      if (std::max(high - mean, mean - low) > limit_uv) return true;
+    }
+    return false;
+  }
+
+  void reject_by_amplitude(double limit_uv) {
+    const std::size_t before = cut_.trials.size();
+    std::vector<int> rejected(request_.classes.size());
+    for (std::size_t trial = before; trial-- > 0;) {
+      if (!exceeds(trial, limit_uv)) continue;
+      ++rejected[cut_.trials[trial].label];
+      cut_.trials.erase(cut_.trials.begin() + trial);
+      cut_.epochs.erase(cut_.epochs.begin() + trial);
+    }
+    if (before > 0 && cut_.trials.empty()) {
+      throw InputError(
+          "{}: every trial strays beyond {:g} µV. Raise --reject-above, or remove drift with "
+          "--band-pass.",
+          join_some(request_.files, 3), limit_uv);
+    }
+    std::vector<std::string> by_class;
+    by_class.reserve(rejected.size());
+    for (std::size_t k = 0; k < rejected.size(); ++k)
+      by_class.push_back(fmt::format("{} of {}", rejected[k], request_.classes[k]));
+    cut_.cleaning.push_back(fmt::format("Trials beyond ±{:g} µV were rejected: {} of {} ({}).",
+                                        limit_uv, before - cut_.trials.size(), before,
+                                        join(by_class)));
+    if (cut_.trials.size() < before) cut_.warnings.push_back(cut_.cleaning.back());
   }
 
   // A trial that is in the training set and the test set at once is always decoded.

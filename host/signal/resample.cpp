@@ -1,6 +1,7 @@
 #include "host/signal/resample.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <tuple>
@@ -25,6 +26,22 @@ std::pair<int, int> nearest_fraction(double ratio) {
   }
   const int large = static_cast<int>(std::lround(best * large_over_small));
   return ratio < 1 ? std::pair(best, large) : std::pair(large, best);
+}
+
+// Eight running sums, which the compiler keeps in vector registers. Their order is fixed, so a
+// stream of floats and a whole signal of doubles give the same bits.
+template <class Sample>
+double weighted_sum(const double* taps, const Sample* samples, int count) {
+  std::array<double, 8> sums{};
+  int k = 0;
+  for (; k + 8 <= count; k += 8) {
+#pragma GCC unroll 8
+    for (int lane = 0; lane < 8; ++lane) sums[lane] += taps[k + lane] * samples[k + lane];
+  }
+  double total =
+      ((sums[0] + sums[2]) + (sums[4] + sums[6])) + ((sums[1] + sums[3]) + (sums[5] + sums[7]));
+  for (; k < count; ++k) total += taps[k] * samples[k];
+  return total;
 }
 
 }  // namespace
@@ -58,17 +75,26 @@ std::int64_t Resampler::output_length(std::int64_t input_length) const {
 
 double Resampler::sample_at(std::int64_t m, const float* newest) const {
   const double* taps = &phases_[(m * down_ + delay_) % up_ * history_];
-  return std::transform_reduce(taps, taps + history_, newest - (history_ - 1), 0.0);
+  return weighted_sum(taps, newest - (history_ - 1), history_);
 }
 
 std::vector<double> Resampler::apply(std::span<const float> signal) const {
   if (signal.empty()) return {};
-  std::vector<float> held(history_, signal.front());
-  held.insert(held.end(), signal.begin(), signal.end());
-  held.insert(held.end(), history_, signal.back());
   std::vector<double> output(output_length(std::ssize(signal)));
-  for (std::int64_t m = 0; m < std::ssize(output); ++m) {
-    output[m] = sample_at(m, &held[history_ + newest_input(m)]);
+  // A block at a time, so that its samples are widened once and stay in cache.
+  constexpr std::int64_t kBlock = 1024;
+  std::vector<double> held;
+  for (std::int64_t first = 0; first < std::ssize(output); first += kBlock) {
+    const std::int64_t end = std::min<std::int64_t>(first + kBlock, std::ssize(output));
+    const std::int64_t oldest = newest_input(first) - (history_ - 1);
+    held.resize(newest_input(end - 1) + 1 - oldest);
+    for (std::int64_t i = 0; i < std::ssize(held); ++i) {
+      held[i] = signal[std::clamp<std::int64_t>(oldest + i, 0, std::ssize(signal) - 1)];
+    }
+    for (std::int64_t m = first; m < end; ++m) {
+      output[m] = weighted_sum(&phases_[(m * down_ + delay_) % up_ * history_],
+                               &held[newest_input(m) - (history_ - 1) - oldest], history_);
+    }
   }
   return output;
 }
