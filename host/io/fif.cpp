@@ -32,7 +32,7 @@ enum FifTagKind {
   kBufferTag = 300,
   kSkipTag = 301,
   kEpochTag = 302,
-  kNameListTag = 3502,
+  kNameListTag = 3507,
   kEventListTag = 3561,
   kOnsetsTag = 3568,
   kEndsTag = 3569,

@@ -180,7 +180,7 @@ void settle_positions(std::vector<Channel>& channels) {
       to_metres = unit_m;
   }
   // Caps such as BioSemi's share a few names with the 10-05 system by chance.
-  const bool turn = gain_by_turning > std::max(1.0, 0.2 * radii.size());
+  const bool turn = gain_by_turning > std::max(0.5, 0.2 * radii.size());
   for (Channel& channel : channels) {
     if (channel.position)
       channel.position = scaled(turn ? turned(*channel.position) : *channel.position, to_metres);

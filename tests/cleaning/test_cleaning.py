@@ -15,7 +15,27 @@ from tests.support.edf import write_edf
 from tests.support.program import refusal, summary
 
 mne.set_log_level("ERROR")
-NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
+NAMES = [
+    "Fp1",
+    "Fp2",
+    "F7",
+    "F3",
+    "Fz",
+    "F4",
+    "F8",
+    "T7",
+    "C3",
+    "Cz",
+    "C4",
+    "T8",
+    "P7",
+    "P3",
+    "Pz",
+    "P4",
+    "P8",
+    "O1",
+    "O2",
+]
 RATE = 200
 SPHERE = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
 POSITIONS = np.array([SPHERE[name] for name in NAMES])

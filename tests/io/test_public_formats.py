@@ -13,14 +13,31 @@ from tests.support.program import refusal, summary
 mne.set_log_level("ERROR")
 pytestmark = pytest.mark.filterwarnings("ignore")
 
-CONTINUOUS = """bdf/test.bdf bdf/test_bdf_stim_channel.bdf brainvision/Analyzer_nV_Export.vhdr
-    brainvision/test.vhdr brainvision/test_old_layout_latin1_software_filter.vhdr
-    brainvision/test_units.vhdr brainvision/testv2.vhdr edf/chtypes_edf.edf
-    edf/duplicate_channel_labels.edf edf/test.edf edf/test_edf_stim_channel.edf
-    edf/test_reduced.edf edf/test_uneven_samp.edf edf/test_utf8_annotations.edf eeglab/test_raw.set
-    eeglab/test_raw_2021.set eeglab/test_raw_event_duration.set eeglab/test_raw_h5.set
-    egi/test_egi.raw egi/test_egi_multiepoch_paused.mff fif/bv_dig_raw.fif fif/test_bin_raw.fif
-    gdf/test_1ch.gdf""".split()
+CONTINUOUS = [
+    "bdf/test.bdf",
+    "bdf/test_bdf_stim_channel.bdf",
+    "brainvision/Analyzer_nV_Export.vhdr",
+    "brainvision/test.vhdr",
+    "brainvision/test_old_layout_latin1_software_filter.vhdr",
+    "brainvision/test_units.vhdr",
+    "brainvision/testv2.vhdr",
+    "edf/chtypes_edf.edf",
+    "edf/duplicate_channel_labels.edf",
+    "edf/test.edf",
+    "edf/test_edf_stim_channel.edf",
+    "edf/test_reduced.edf",
+    "edf/test_uneven_samp.edf",
+    "edf/test_utf8_annotations.edf",
+    "eeglab/test_raw.set",
+    "eeglab/test_raw_2021.set",
+    "eeglab/test_raw_event_duration.set",
+    "eeglab/test_raw_h5.set",
+    "egi/test_egi.raw",
+    "egi/test_egi_multiepoch_paused.mff",
+    "fif/bv_dig_raw.fif",
+    "fif/test_bin_raw.fif",
+    "gdf/test_1ch.gdf",
+]
 
 
 def read_with_mne(path):
@@ -46,7 +63,11 @@ def test_samples_names_and_units(public_data, name):
     assert (ours.channels, ours.rate) == (raw.ch_names, pytest.approx(raw.info["sfreq"]))
     expected = raw.get_data()
     if path.suffix == ".mff":  # MNE fills pauses with zeros; vigil says that they are missing
-        expected[:, ~expected.any(axis=0)] = np.nan
+        paused = np.isnan(ours.data[0])
+        skips = raw.annotations.duration[raw.annotations.description == "BAD_ACQ_SKIP"]
+        assert paused.sum() == round(skips.sum() * ours.rate)
+        assert not expected[:, paused].any()
+        expected[:, paused] = np.nan
     for c in sorted(set(range(len(expected))) - set(slower_channels(path))):
         scale = 1e6 if ours.units[c] == "uV" else {"µS": 1e6, "uS": 1e6}.get(ours.units[c], 1)
         if ours.channels[c] == "DIG DTRIG":  # a trigger, which MNE takes for EEG in volts
@@ -77,7 +98,7 @@ def test_events(public_data, name):
         found = mne.find_events(raw, consecutive=True, initial_event=True, shortest_event=1)
         raw.annotations.append(found[:, 0] / ours.rate, 0, found[:, 2].astype(str))
     if "DIG DTRIG" in raw.ch_names:
-        raw.apply_function(lambda volts: np.rint(volts * 1e6), picks="DIG DTRIG")
+        raw.load_data().apply_function(lambda volts: np.rint(volts * 1e6), picks="DIG DTRIG")
         found = mne.find_events(
             raw, "DIG DTRIG", consecutive=True, initial_event=True, shortest_event=1
         )
@@ -92,7 +113,8 @@ def test_events(public_data, name):
         if label != "BAD_ACQ_SKIP":  # a pause is a gap between segments, not an event
             expected.append((round((note["onset"] - raw.first_time) * ours.rate), label))
     got = [(round(t * ours.rate), label) for t, label in zip(ours.onsets, ours.labels, strict=True)]
-    assert sorted(got) == sorted(expected)
+    # MNE drops markers that lie beyond the last sample; vigil keeps them, to count as lost trials.
+    assert sorted(event for event in got if event[0] <= raw.n_times) == sorted(expected)
 
 
 def test_durations(public_data):
