@@ -48,7 +48,7 @@ def write_recordings(folder: Path) -> list[Path]:
 
 
 def run_mne(path: Path, channels: list[str]) -> tuple[float, float]:
-    """Processor seconds and peak megabytes, with the polyphase method, the quicker of its two."""
+    """Processor seconds and peak megabytes, with the polyphase method."""
     mne.set_log_level("ERROR")
     read = mne.io.read_raw_edf if path.suffix == ".edf" else mne.io.read_raw_brainvision
     with threadpool_limits(1):
@@ -63,8 +63,8 @@ def main() -> None:
     rows = []
     with TemporaryDirectory() as folder:
         edf, brainvision = write_recordings(Path(folder))
-        few = CHANNELS[::16][:16]
-        for path, channels in ((edf, few), (brainvision, few), (edf, CHANNELS)):
+        channels = CHANNELS[::16][:16]
+        for path in (edf, brainvision):
             options = ["--channels", ",".join(channels), "--rate", TARGET_RATE, "--threads", 1]
             ours = run_measured("convert", path, Path(folder, "out.h5"), *options)
             with multiprocessing.get_context("spawn").Pool(1) as pool:

@@ -44,12 +44,11 @@ std::vector<std::string> describe_quality(const v1::RecordingQuality& quality) {
 void add_quality_maps(const Table& table, Page& page) {
   const std::vector<Electrode> electrodes = electrodes_of(table);
   if (!can_map(electrodes)) return;
-  std::vector<double> bad_percent = table.as<double>("bad_time");
-  for (double& share : bad_percent) share *= 100;
   const std::vector<double>& deviations = table.as<double>("deviation");
   page.figure(std::vector{draw_scalp_map(electrodes, deviations, ColourScale::covering(deviations),
                                          "Standard deviation (µV)"),
-                          draw_scalp_map(electrodes, bad_percent, {0, 100}, "Bad time (%)")},
+                          draw_scalp_map(electrodes, table.as<double>("bad_time"), {0, 1},
+                                         "Share of bad time")},
               "Bad time is what any of Gui's four criteria marks, with 200 ms on either side.");
 }
 
@@ -71,7 +70,7 @@ void add_spectrum_figure(const Result& result, Page& page) {
       if (problems[c].empty() == suspect) continue;
       std::vector<double> row(&spectra[c * median.size()],
                               &spectra[c * median.size()] + median.size());
-      for (double& level : row) level = level < low_db || level > top_db + 25 ? NAN : level;
+      for (double& level : row) level = std::fmin(std::fmax(level, low_db), top_db + 25);
       chart.line(frequencies, row, {suspect ? colour::kOrange : colour::kPale},
                  std::exchange(label, ""));
     }
