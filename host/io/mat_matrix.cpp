@@ -41,6 +41,7 @@ const MatValue& samples_variable(const SourceRequest& request, const MatValue& v
   if (variables.field(path).stream && variables.field(path).size() > 1)
     return variables.field(path);
   std::vector<std::string> names;
+  names.reserve(arrays.size());
   for (auto& array : arrays) names.push_back(std::move(array.second));
   throw InputError(
       "{}: cannot tell which variable holds the samples. Name one with --variable. Its arrays are: "
