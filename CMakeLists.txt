@@ -6,6 +6,7 @@ set(VIGIL_SANITIZE "" CACHE STRING "Sanitizers for the whole build, such as addr
 
 include(deploy/cmake/toolchain.cmake)
 include(deploy/cmake/targets.cmake)
+include(deploy/cmake/cuda.cmake)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)

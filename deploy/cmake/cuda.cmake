@@ -1,0 +1,64 @@
+# Finds the CUDA toolkit and sets VIGIL_HAS_CUDA.
+set(VIGIL_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO for where there is a toolkit")
+set(VIGIL_CUDA_ARCHITECTURES 75 CACHE STRING "As CMAKE_CUDA_ARCHITECTURES, or release for sm_75 to sm_120")
+
+set(VIGIL_HAS_CUDA OFF)
+if(NOT VIGIL_CUDA)
+  return()
+endif()
+
+macro(vigil_go_without_cuda reason)
+  if(NOT VIGIL_CUDA STREQUAL "AUTO")
+    message(FATAL_ERROR "VIGIL_CUDA is ${VIGIL_CUDA}, but ${reason}.")
+  endif()
+  message(STATUS "Building without CUDA: ${reason}")
+  return()
+endmacro()
+
+if(NOT CMAKE_CUDA_COMPILER)
+  find_program(VIGIL_NVCC NAMES $ENV{CUDACXX} nvcc PATHS ENV CUDA_HOME /usr/local/cuda PATH_SUFFIXES bin)
+  if(NOT VIGIL_NVCC)
+    vigil_go_without_cuda("nvcc was not found")
+  endif()
+  set(CMAKE_CUDA_COMPILER ${VIGIL_NVCC})
+endif()
+
+# enable_language() cannot fail gently, so try first: nvcc may be too old, refuse this C++
+# compiler, or have come without the libraries' headers.
+if(NOT VIGIL_WORKING_NVCC STREQUAL CMAKE_CUDA_COMPILER)
+  file(WRITE ${PROJECT_BINARY_DIR}/cuda_probe.cu
+       "#include <cublas_v2.h>\n#include <cufft.h>\n#include <thrust/version.h>\n")
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} -std=c++20 -E ${PROJECT_BINARY_DIR}/cuda_probe.cu
+                  RESULT_VARIABLE probe_status OUTPUT_QUIET)
+  if(NOT probe_status EQUAL 0)
+    vigil_go_without_cuda("nvcc cannot compile C++20 with cuBLAS, cuFFT and Thrust")
+  endif()
+  set(VIGIL_WORKING_NVCC ${CMAKE_CUDA_COMPILER} CACHE INTERNAL "")
+endif()
+
+# A plain number embeds PTX too, which the driver compiles for any later GPU.
+if(VIGIL_CUDA_ARCHITECTURES STREQUAL "release")
+  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90 100-real 120)
+else()
+  set(CMAKE_CUDA_ARCHITECTURES ${VIGIL_CUDA_ARCHITECTURES})
+endif()
+# The static runtime looks for the driver only when it is first called.
+set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
+enable_language(CUDA)
+if(CMAKE_VERSION VERSION_LESS 3.25.2)  # which does not know that nvcc has C++20
+  set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+  set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+endif()
+set(CMAKE_CUDA_STANDARD 20)
+set(CMAKE_CUDA_STANDARD_REQUIRED ON)
+# As on the CPU, only the source fuses multiplies and adds.
+string(APPEND CMAKE_CUDA_FLAGS " --fmad=false")
+set(CMAKE_CUDA_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+list(GET CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES 0 cuda_headers)
+set(VIGIL_CUDA_INCLUDES ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+if(EXISTS ${cuda_headers}/cccl)
+  list(APPEND VIGIL_CUDA_INCLUDES ${cuda_headers}/cccl)
+endif()
+cmake_path(SET VIGIL_CUDA_LIBRARY_DIR NORMALIZE ${cuda_headers}/../lib)
+set(VIGIL_HAS_CUDA ON)

@@ -1,0 +1,105 @@
+#include "kernels/cuda/cuda_backend.h"
+
+#include <fmt/format.h>
+
+#include "kernels/cuda/device_pool.h"
+#include "kernels/cuda/fbcsp_sweep.h"
+#include "kernels/cuda/self_check.h"
+
+namespace vigil {
+namespace cuda {
+namespace {
+
+// One row for each family of kernels.
+constexpr SelfCheck kSelfChecks[] = {
+    {"FBCSP", check_fbcsp},
+};
+
+class CudaBackend : public Backend {
+ public:
+  CudaBackend(std::vector<std::shared_ptr<Device>> devices, std::string name)
+      : pool_(std::move(devices)), name_(std::move(name)) {}
+
+  std::string name() const override { return name_; }
+
+  std::unique_ptr<FbcspSweep> prepare(std::shared_ptr<const FbcspProblem> problem) override {
+    return prepare_fbcsp(pool_, std::move(problem));
+  }
+
+ private:
+  DevicePool pool_;
+  std::string name_;
+};
+
+int count_devices() {
+  int driver = 0;
+  check(cudaDriverGetVersion(&driver), "cudaDriverGetVersion");
+  if (driver == 0) throw DeviceFault("no NVIDIA driver is installed");
+  if (driver / 1000 < CUDART_VERSION / 1000) {
+    throw DeviceFault(fmt::format("the NVIDIA driver is for CUDA {}, and this program needs {}",
+                                  driver / 1000, CUDART_VERSION / 1000));
+  }
+  int count = 0;
+  const cudaError_t status = cudaGetDeviceCount(&count);
+  if (status != cudaErrorNoDevice) check(status, "cudaGetDeviceCount");
+  if (count == 0) throw DeviceFault("the NVIDIA driver shows no GPU");
+  return count;
+}
+
+void describe(CudaDevice& device) {
+  cudaDeviceProp properties{};
+  check(cudaGetDeviceProperties(&properties, device.index), "cudaGetDeviceProperties");
+  device.name = properties.name;
+  device.architecture = 10 * properties.major + properties.minor;
+  device.memory_bytes = properties.totalGlobalMem;
+}
+
+std::shared_ptr<Device> open_checked(int index, Backend& cpu) {
+  auto device = std::make_shared<Device>(index);
+  CudaBackend alone({device}, "cuda");
+  for (const SelfCheck& family : kSelfChecks) {
+    const std::string mismatch = family.run(alone, cpu);
+    if (!mismatch.empty()) {
+      throw DeviceFault(fmt::format("it failed the {} self-check: {}", family.name, mismatch));
+    }
+  }
+  return device;
+}
+
+CudaSurvey survey_devices(int count, Backend& cpu) {
+  CudaSurvey survey;
+  std::vector<std::shared_ptr<Device>> usable;
+  std::vector<std::string> names;
+  std::vector<std::string> obstacles;
+  for (int index = 0; index < count; ++index) {
+    CudaDevice& device = survey.devices.emplace_back(CudaDevice{index});
+    try {
+      describe(device);
+      usable.push_back(open_checked(index, cpu));
+      names.push_back(device.name);
+    } catch (const DeviceFault& fault) {
+      device.obstacle = fault.what();
+      obstacles.push_back(fmt::format("GPU {}: {}", index, device.obstacle));
+    }
+  }
+  if (usable.empty()) {
+    survey.obstacle = fmt::format("no GPU is usable ({})", fmt::join(obstacles, "; "));
+  } else {
+    survey.backend = std::make_shared<CudaBackend>(
+        std::move(usable), fmt::format("cuda ({})", fmt::join(names, " + ")));
+  }
+  return survey;
+}
+
+}  // namespace
+}  // namespace cuda
+
+CudaSurvey open_cuda(Backend& cpu) {
+  try {
+    return cuda::survey_devices(cuda::count_devices(), cpu);
+  } catch (const DeviceFault& fault) {
+    return {nullptr, fault.what()};
+  }
+}
+
+}  // namespace vigil

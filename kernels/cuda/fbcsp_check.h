@@ -1,0 +1,28 @@
+// Simulated FBCSP problems, for the self-check and the tests.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "kernels/fbcsp.h"
+
+namespace vigil::cuda {
+
+// The share of counts that must equal the CPU's. Rounding moves the odd trial across a boundary.
+inline constexpr double kLeastFbcspAgreement = 0.995;
+
+struct NoiseShape {
+  int trials = 23;  // 12 or more
+  int channels = 7;
+  int rank = 7;  // independent sources that the channels mix
+  int times = 2;
+  int window_length = 29;
+};
+
+// Noise, where every count hangs on the details. It has two bands, two folds and two band sets.
+FbcspProblem noise_problem(const NoiseShape& shape);
+
+// [labelling][trial], with both classes in each of noise_problem()'s folds.
+std::vector<std::uint8_t> noise_labels(int trials, int labellings);
+
+}  // namespace vigil::cuda

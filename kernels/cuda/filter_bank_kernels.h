@@ -1,0 +1,58 @@
+// The steps around cuFFT that filter one trial.
+#pragma once
+
+#include <vector_types.h>
+
+#include <cstddef>
+
+#include "kernels/math/lane.h"
+
+namespace vigil::cuda {
+
+// A thread for each [signal][padded sample].
+struct PadSignals {
+  const double* signals;
+  std::size_t length;
+  std::size_t padded_length;
+  double* padded;
+
+  VIGIL_HOST_DEVICE void operator()(std::size_t thread) const {
+    const std::size_t sample = thread % padded_length;
+    padded[thread] = sample < length ? signals[thread / padded_length * length + sample] : 0;
+  }
+};
+
+// A thread for each [band][channel][bin].
+struct ApplyResponses {
+  const double2* spectra;    // [channel][bin]
+  const double2* responses;  // [band][bin]
+  std::size_t channels;
+  std::size_t bins;
+  double2* products;
+
+  VIGIL_HOST_DEVICE void operator()(std::size_t thread) const {
+    const double2 a = spectra[thread % (channels * bins)];
+    const double2 b = responses[thread / (channels * bins) * bins + thread % bins];
+    products[thread] = {a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x};
+  }
+};
+
+// A thread for each [sample][band][channel].
+struct KeepFiltered {
+  const double* signals;  // [band][channel][padded sample], from the first one kept
+  std::size_t padded_length;
+  double scale;
+  std::size_t bands;
+  std::size_t trials;
+  std::size_t channels;
+  float* filtered;  // from this trial's first value
+
+  VIGIL_HOST_DEVICE void operator()(std::size_t thread) const {
+    const std::size_t signal = thread % (bands * channels);
+    const std::size_t sample = thread / (bands * channels);
+    filtered[thread / channels * trials * channels + thread % channels] =
+        static_cast<float>(signals[signal * padded_length + sample] * scale);
+  }
+};
+
+}  // namespace vigil::cuda

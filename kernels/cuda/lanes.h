@@ -1,0 +1,52 @@
+// A private array for each thread, laid out so that a warp's accesses coalesce.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/cuda/stream.h"
+#include "kernels/math/lane.h"
+
+namespace vigil::cuda {
+
+inline constexpr int kWarp = 32;
+
+// A pointer whose elements lie a warp apart. The stride is a constant, so it costs no register.
+template <class T>
+struct Interleaved {
+  T* first;
+
+  VIGIL_HOST_DEVICE T& operator*() const { return *first; }
+  VIGIL_HOST_DEVICE T& operator[](int index) const { return first[std::ptrdiff_t{index} * kWarp]; }
+  VIGIL_HOST_DEVICE Interleaved operator+(int count) const {
+    return {first + std::ptrdiff_t{count} * kWarp};
+  }
+};
+
+// Stored as [warp][element][thread of the warp].
+template <class T>
+struct ThreadArrays {
+  T* data;
+  std::size_t length;
+
+  VIGIL_HOST_DEVICE Interleaved<T> of(std::size_t thread) const {
+    return {data + thread / kWarp * kWarp * length + thread % kWarp};
+  }
+};
+
+template <class T>
+ThreadArrays<T> thread_arrays(Stream& stream, std::size_t threads, std::size_t length) {
+  return {stream.scratch<T>((threads + kWarp - 1) / kWarp * kWarp * length), length};
+}
+
+// The lane type for kernels/math. It fuses on the host too, so that the host build of a kernel
+// rounds as the device does.
+template <class T>
+struct ThreadLane : math::ScalarLane<T, Interleaved<T>, Interleaved<std::int32_t>> {
+  // Registers are plentiful and memory is slow: twice the CPU's block halves the loads.
+  static constexpr int kTrialBlock = 16;
+
+  VIGIL_LANE_OP T mul_add(T a, T b, T c) { return std::fma(a, b, c); }
+  VIGIL_LANE_OP T neg_mul_add(T a, T b, T c) { return std::fma(-a, b, c); }
+};
+
+}  // namespace vigil::cuda

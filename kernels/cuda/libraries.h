@@ -1,0 +1,59 @@
+// cuBLAS and cuFFT, loaded when first needed, so that the program starts without them.
+#pragma once
+
+#include <cublas_v2.h>
+#include <cufft.h>
+
+#include <string>
+
+#include "kernels/cuda/status.h"
+
+namespace vigil::cuda {
+
+// Stays loaded until the process ends. Throws DeviceFault for a missing library or function.
+class SharedLibrary {
+ public:
+  SharedLibrary(const std::string& stem, int major_version);
+
+  void* find(const char* function) const;
+
+ private:
+  std::string name_;
+  void* handle_;
+};
+
+// Takes the type from the library's header, and the name after the header's macros have renamed it.
+#define VIGIL_QUOTE(name) #name
+#define VIGIL_IMPORT(name) \
+  decltype(&::name) name = reinterpret_cast<decltype(&::name)>(library.find(VIGIL_QUOTE(name)))
+
+struct Cublas {
+  SharedLibrary library{"cublas", CUBLAS_VER_MAJOR};
+  VIGIL_IMPORT(cublasCreate);
+  VIGIL_IMPORT(cublasDestroy);
+  VIGIL_IMPORT(cublasSetStream);
+  VIGIL_IMPORT(cublasSetMathMode);
+  VIGIL_IMPORT(cublasGetStatusString);
+  VIGIL_IMPORT(cublasSgemmStridedBatched);
+  VIGIL_IMPORT(cublasDgemmStridedBatched);
+};
+
+struct Cufft {
+  SharedLibrary library{"cufft", CUFFT_VER_MAJOR};
+  VIGIL_IMPORT(cufftPlanMany);
+  VIGIL_IMPORT(cufftDestroy);
+  VIGIL_IMPORT(cufftSetStream);
+  VIGIL_IMPORT(cufftExecD2Z);
+  VIGIL_IMPORT(cufftExecZ2D);
+};
+
+#undef VIGIL_IMPORT
+#undef VIGIL_QUOTE
+
+const Cublas& cublas();
+const Cufft& cufft();
+
+void check(cublasStatus_t status, const char* call);
+void check(cufftResult status, const char* call);
+
+}  // namespace vigil::cuda
