@@ -2,6 +2,8 @@
 
 #include <google/protobuf/message.h>
 
+#include <utility>
+
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/jobs/backends.h"
@@ -10,6 +12,32 @@
 #include "kernels/parallel.h"
 
 namespace vigil::cli {
+namespace {
+
+// A progress bar that prints a note when the first work is done. Commands without work units have
+// no use for a back end, and so say nothing of it.
+class AnnouncingBar {
+ public:
+  AnnouncingBar(const std::string& label, std::string note)
+      : label_(label), note_(std::move(note)), bar_(std::make_unique<ProgressBar>(label)) {}
+
+  void show(double finished) {
+    const std::lock_guard lock(mutex_);
+    if (finished > 0 && !note_.empty()) {
+      bar_ = std::make_unique<ProgressBar>(label_);  // the old one clears its line
+      print_note(std::exchange(note_, {}));
+    }
+    bar_->show(finished);
+  }
+
+ private:
+  const std::string label_;
+  std::string note_;
+  std::unique_ptr<ProgressBar> bar_;
+  std::mutex mutex_;
+};
+
+}  // namespace
 
 std::vector<Flag> machine_flags() {
   return {{"threads", "N", "Threads to use. It changes no result. Default: every core."},
@@ -20,10 +48,11 @@ std::vector<Flag> machine_flags() {
 
 Result run_locally(const Analysis& analysis, const Message& spec, const Arguments& arguments) {
   const int threads = arguments.whole_number("threads", 0, 0, 4096);
-  const BackendChoice choice =
-      choose_backend(arguments.text("backend", "auto"), arguments.text("instruction-set"));
+  const std::string request = arguments.text("backend", "auto");
+  const BackendChoice choice = choose_backend(request, arguments.text("instruction-set"));
+  const std::string note = fmt::format("Running on {}: {}.", choice.backend->name(), choice.reason);
   catch_interrupts();
-  ProgressBar bar(analysis.name);
+  AnnouncingBar bar(analysis.name, request == "cpu" ? "" : note);
   Inputs inputs;
   Result result;
   with_threads(threads, [&] {

@@ -5,22 +5,70 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "kernels/cpu/cpu_backend.h"
+#include "kernels/cuda/cuda_backend.h"
+#include "vigil/v1/backends.pb.h"
 
 namespace vigil {
+namespace {
 
-BackendChoice choose_backend(const std::string& request, const std::string& instruction_set) {
-  if (request == "cuda") {
-    throw InputError("--backend cuda: this program was built without CUDA. Use --backend cpu.");
+const CudaSurvey& cuda_survey() {
+  // Never destroyed: by the time statics are, NVIDIA's libraries may have shut down.
+  static const CudaSurvey* const survey = new CudaSurvey(open_cuda(fallback_backend()));
+  return *survey;
+}
+
+std::string why_cuda(const CudaSurvey& cuda) {
+  const auto usable = std::ranges::count(cuda.devices, "", &CudaDevice::obstacle);
+  std::string reason = count_of(usable, "GPU") + " passed the self-check";
+  for (const CudaDevice& device : cuda.devices) {
+    if (device.obstacle.empty()) continue;
+    reason += fmt::format("; GPU {} is left out ({})", device.index, device.obstacle);
   }
-  if (request != "auto" && request != "cpu") {
-    throw InputError("--backend was given '{}'. Choose from: auto, cpu, cuda.", request);
-  }
+  return reason;
+}
+
+BackendChoice choose_cpu(const std::string& instruction_set) {
   const std::vector<std::string> usable = cpu_instruction_sets();
   if (!instruction_set.empty() && std::ranges::count(usable, instruction_set) == 0) {
     throw InputError("--instruction-set was given '{}'. On this processor choose from: {}.",
                      instruction_set, join(usable));
   }
-  return {make_cpu_backend(instruction_set), request == "cpu" ? "as asked" : "built without CUDA"};
+  return {make_cpu_backend(instruction_set), "as asked"};
+}
+
+}  // namespace
+
+BackendChoice choose_backend(const std::string& request, const std::string& instruction_set) {
+  if (request != "auto" && request != "cpu" && request != "cuda") {
+    throw InputError("--backend was given '{}'. Choose from: auto, cpu, cuda.", request);
+  }
+  if (request == "cuda" && !instruction_set.empty()) {
+    throw InputError("--instruction-set is for the CPU. Leave it out, or use --backend cpu.");
+  }
+  if (request == "cpu" || !instruction_set.empty()) return choose_cpu(instruction_set);
+  const CudaSurvey& cuda = cuda_survey();
+  if (cuda.backend) return {cuda.backend, why_cuda(cuda)};
+  if (request == "auto") return {make_cpu_backend(), cuda.obstacle};
+  throw InputError("The cuda back end cannot be used: {}. Mend that, or use --backend cpu.",
+                   cuda.obstacle);
+}
+
+v1::BackendSurvey survey_backends() {
+  v1::BackendSurvey survey;
+  const BackendChoice choice = choose_backend("auto");
+  survey.set_chosen(choice.backend->name());
+  survey.set_reason(choice.reason);
+  for (const std::string& name : cpu_instruction_sets()) survey.add_instruction_sets(name);
+  for (const CudaDevice& device : cuda_survey().devices) {
+    v1::GpuSurvey& gpu = *survey.add_gpus();
+    gpu.set_index(device.index);
+    gpu.set_name(device.name);
+    gpu.set_architecture(fmt::format("sm_{}", device.architecture));
+    gpu.set_memory_bytes(device.memory_bytes);
+    gpu.set_usable(device.obstacle.empty());
+    gpu.set_obstacle(device.obstacle);
+  }
+  return survey;
 }
 
 Backend& fallback_backend() {
