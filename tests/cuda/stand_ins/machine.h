@@ -1,0 +1,50 @@
+// An imaginary machine with NVIDIA GPUs, on which the back end's own source runs unchanged.
+//
+// It is stricter than a real one. Queued work runs only when it is waited for, fresh memory holds
+// NaN, and under AddressSanitizer a device's memory is poisoned except while that device runs.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace vigil::stand_in {
+
+struct Machine {
+  std::vector<std::size_t> memory_bytes{std::size_t{1} << 30};  // [device]
+  int driver_version = 99000;
+  bool overstates_free_memory = false;  // as when another process takes it a moment later
+};
+
+enum class Harm {
+  kRefusal,      // the call fails, and the device carries on
+  kOutOfMemory,  // the same, with that status
+  kDeviceLost,   // the call seems to succeed, and every later wait on its device fails
+  kSilence,      // a kernel or a library call seems to succeed and does nothing
+};
+
+struct Trouble {
+  Harm harm;
+  std::string call;  // strikes calls whose names contain this; a launch's name includes its body's
+  int skipped = 0;   // such calls that pass first
+  int strikes = 1;
+  int device = -1;  // any
+};
+
+// Starts afresh. Until then the machine is as $VIGIL_STAND_INS says: "GPUS [LAUNCH]", where the
+// device is lost at launch number LAUNCH of the last kernel.
+void install(const Machine& machine);
+void inject(const Trouble& trouble);
+
+struct Record {
+  std::vector<std::string> broken_rules;
+  std::vector<std::vector<std::string>> calls;  // [device]
+  int strikes = 0;
+  int refused_allocations = 0;
+  int live_resources = 0;
+  int order_dependent_sums = 0;  // elements of products that differ when summed backwards
+};
+
+Record record();
+
+}  // namespace vigil::stand_in
