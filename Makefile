@@ -2,7 +2,7 @@
 JOBS ?= $(shell nproc)
 PYTHON := .venv/bin/python
 
-.PHONY: all configure demo test bench clean
+.PHONY: all configure demo test bench gpu-check release clean
 
 all: configure
 	cmake --build build --parallel $(JOBS) --target vigil
@@ -24,5 +24,21 @@ bench: all
 	@deploy/setup.sh test
 	$(PYTHON) -m benchmarks $(BENCH)
 
+# For whoever has a GPU: the self-check, the parity tests and the benchmark.
+gpu-check: configure
+	@deploy/setup.sh test
+	cmake -B build -DVIGIL_CUDA=ON
+	cmake --build build --parallel $(JOBS) --target vigil cuda_device_test
+	build/bin/vigil backends --require cuda
+	build/tests/bin/cuda_device_test
+	$(PYTHON) -m pytest tests/cuda -k cuda-device
+	$(PYTHON) -m benchmarks cuda
+
+# build-release/bin/vigil, with kernels for every GPU from sm_75 to sm_120.
+release:
+	@deploy/setup.sh build
+	cmake -S . -B build-release -G Ninja -DVIGIL_TESTS=OFF -DVIGIL_CUDA=ON -DVIGIL_CUDA_ARCHITECTURES=release
+	cmake --build build-release --parallel $(JOBS) --target vigil
+
 clean:
-	rm -rf build
+	rm -rf build build-release
