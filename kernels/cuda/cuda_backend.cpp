@@ -46,12 +46,11 @@ int count_devices() {
   return count;
 }
 
-void describe(CudaDevice& device) {
+CudaDevice describe(int index) {
   cudaDeviceProp properties{};
-  check(cudaGetDeviceProperties(&properties, device.index), "cudaGetDeviceProperties");
-  device.name = properties.name;
-  device.architecture = 10 * properties.major + properties.minor;
-  device.memory_bytes = properties.totalGlobalMem;
+  check(cudaGetDeviceProperties(&properties, index), "cudaGetDeviceProperties");
+  return {index, properties.name, 10 * properties.major + properties.minor,
+          properties.totalGlobalMem};
 }
 
 std::shared_ptr<Device> open_checked(int index, Backend& cpu) {
@@ -71,15 +70,15 @@ CudaSurvey survey_devices(int count, Backend& cpu) {
   std::vector<std::shared_ptr<Device>> usable;
   std::vector<std::string> names;
   std::vector<std::string> obstacles;
-  for (int index = 0; index < count; ++index) {
-    CudaDevice& device = survey.devices.emplace_back(CudaDevice{index});
+  // All of them first: after a fault on one, even a question about another may fail.
+  for (int index = 0; index < count; ++index) survey.devices.push_back(describe(index));
+  for (CudaDevice& device : survey.devices) {
     try {
-      describe(device);
-      usable.push_back(open_checked(index, cpu));
+      usable.push_back(open_checked(device.index, cpu));
       names.push_back(device.name);
     } catch (const DeviceFault& fault) {
       device.obstacle = fault.what();
-      obstacles.push_back(fmt::format("GPU {}: {}", index, device.obstacle));
+      obstacles.push_back(fmt::format("GPU {}: {}", device.index, device.obstacle));
     }
   }
   if (usable.empty()) {

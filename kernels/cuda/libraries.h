@@ -22,10 +22,11 @@ class SharedLibrary {
   void* handle_;
 };
 
-// Takes the type from the library's header, and the name after the header's macros have renamed it.
 #define VIGIL_QUOTE(name) #name
+// Takes the type and the versioned name from the header. NOLINTBEGIN(bugprone-macro-parentheses)
 #define VIGIL_IMPORT(name) \
   decltype(&::name) name = reinterpret_cast<decltype(&::name)>(library.find(VIGIL_QUOTE(name)))
+// NOLINTEND(bugprone-macro-parentheses)
 
 struct Cublas {
   SharedLibrary library{"cublas", CUBLAS_VER_MAJOR};
