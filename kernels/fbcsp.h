@@ -3,15 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
-namespace vigil {
+#include "kernels/advance.h"
 
-// Told of each finished share of a call's work; the shares sum to 1. Any thread may call it, and
-// it throws to cancel the call.
-using Advance = std::function<void(double share)>;
+namespace vigil {
 
 // Trial indices. Training needs two trials of each class under every labelling.
 struct Fold {

@@ -2,16 +2,16 @@
 #pragma once
 
 #include <cstddef>
-#include <map>
 #include <memory>
-#include <mutex>
 #include <span>
 
 #include "host/core/inputs.h"
 #include "host/core/result.h"
-#include "kernels/backend.h"
+#include "kernels/advance.h"
 
 namespace vigil {
+
+class Backend;
 
 // Valid for the call that receives it, and no longer.
 struct Context {
@@ -21,6 +21,10 @@ struct Context {
   Advance advance;
 
   void check_cancelled() const { advance(0); }
+  // For a step that is this share of the work. It refers to this context.
+  Context portion(double share) const {
+    return {backend, inputs, [this, share](double done) { advance(share * done); }};
+  }
 };
 
 // The same spec and inputs always give the same units with the same output, whatever the number of
@@ -55,28 +59,6 @@ class FinishedPlan : public Plan {
 
  private:
   Result result_;
-};
-
-// A problem that is prepared on each back end the first time a unit runs there.
-template <class Problem, class Prepared>
-class PerBackend {
- public:
-  explicit PerBackend(Problem problem)
-      : problem_(std::make_shared<const Problem>(std::move(problem))) {}
-
-  const Problem& problem() const { return *problem_; }
-
-  const Prepared& on(Backend& backend) const {
-    const std::lock_guard lock(mutex_);
-    auto& prepared = prepared_[&backend];
-    if (!prepared) prepared = backend.prepare(problem_);
-    return *prepared;
-  }
-
- private:
-  std::shared_ptr<const Problem> problem_;
-  mutable std::mutex mutex_;
-  mutable std::map<const Backend*, std::unique_ptr<Prepared>> prepared_;
 };
 
 }  // namespace vigil

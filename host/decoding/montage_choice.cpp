@@ -5,6 +5,7 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/prepare/load.h"
+#include "kernels/fbcsp.h"
 #include "vigil/v1/decode.pb.h"
 
 namespace vigil {

@@ -88,7 +88,7 @@ Search search_labellings(const DecodeSetup& setup, std::span<const std::uint8_t>
     const FbcspProblem& problem = set.sweep.problem();
     const int windows = static_cast<int>(problem.window_lengths.size());
     const double share = labelling_cost_s(problem) / total_cost_s / windows;
-    const Advance advance = [&](double done) { context.advance(done * share); };
+    const Advance advance = context.portion(share).advance;
     for (int window = 0; window < windows; ++window, first += problem.classifiers()) {
       const FoldCounts counts(set.sweep.on(context.backend).count_correct(window, labels, advance),
                               problem);

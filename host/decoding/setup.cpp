@@ -14,6 +14,8 @@
 namespace vigil {
 namespace {
 
+static_assert(kMaxTrials <= kMaxFbcspTrials);
+
 // Halves go to the even neighbour, as in NumPy.
 int to_samples(double seconds, double rate_hz) {
   return static_cast<int>(std::nearbyint(seconds * rate_hz));

@@ -4,6 +4,7 @@
 #include <deque>
 #include <vector>
 
+#include "host/core/per_backend.h"
 #include "host/core/plan.h"
 #include "host/core/trials.h"
 #include "host/decoding/design.h"

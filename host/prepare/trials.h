@@ -14,7 +14,7 @@ namespace v1 {
 class Reading;
 }
 
-inline constexpr int kMaxTrials = kMaxFbcspTrials;
+inline constexpr int kMaxTrials = 4096;
 inline constexpr std::size_t kMaxEpochBytes = std::size_t{4} << 30;
 
 struct TrialRequest {

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "kernels/backend.h"
+
+namespace vigil {
+
+// A problem that is prepared on each back end the first time a unit runs there.
+template <class Problem, class Prepared>
+class PerBackend {
+ public:
+  explicit PerBackend(Problem problem)
+      : problem_(std::make_shared<const Problem>(std::move(problem))) {}
+
+  const Problem& problem() const { return *problem_; }
+
+  const Prepared& on(Backend& backend) const {
+    const std::lock_guard lock(mutex_);
+    auto& prepared = prepared_[&backend];
+    if (!prepared) prepared = backend.prepare(problem_);
+    return *prepared;
+  }
+
+ private:
+  std::shared_ptr<const Problem> problem_;
+  mutable std::mutex mutex_;
+  mutable std::map<const Backend*, std::unique_ptr<Prepared>> prepared_;
+};
+
+}  // namespace vigil
