@@ -1,6 +1,7 @@
 // The 10-05 system (Oostenveld and Praamstra 2001), computed from its definition.
 #include "host/io/montage.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numbers>
@@ -94,6 +95,12 @@ std::optional<Position> standard_position(std::string_view name) {
 std::optional<std::string> standard_spelling(std::string_view name) {
   const Electrode* electrode = find_electrode(name);
   return electrode != nullptr ? std::optional(electrode->name) : std::nullopt;
+}
+
+double angle_between(const Position& a, const Position& b) {
+  const double cosine = (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) /
+                        (std::hypot(a[0], a[1], a[2]) * std::hypot(b[0], b[1], b[2]));
+  return std::acos(std::clamp(cosine, -1.0, 1.0));
 }
 
 }  // namespace vigil

@@ -18,4 +18,7 @@ std::optional<std::string> standard_spelling(std::string_view name);
 // The radius of that sphere: an adult head.
 constexpr double kHeadRadiusM = 0.095;
 
+// In radians, seen from the origin.
+double angle_between(const Position& a, const Position& b);
+
 }  // namespace vigil

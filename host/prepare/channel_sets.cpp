@@ -1,9 +1,7 @@
 #include "host/prepare/channel_sets.h"
 
 #include <algorithm>
-#include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -15,20 +13,15 @@ namespace {
 
 constexpr double kFarthestSubstituteRad = 25 * std::numbers::pi / 180;
 
-double cosine_between(const Position& a, const Position& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0) /
-         (std::hypot(a[0], a[1], a[2]) * std::hypot(b[0], b[1], b[2]));
-}
-
 std::string nearest_free(std::span<const Channel> channels, const Position& target,
                          const ChannelNames& taken) {
   std::string nearest;
-  double best = std::cos(kFarthestSubstituteRad);
+  double best = kFarthestSubstituteRad;
   for (const Channel& channel : channels) {
     if (!channel.position || std::ranges::count(taken, channel.name) > 0) continue;
-    const double cosine = cosine_between(*channel.position, target);
-    if (cosine > best + 1e-9) {
-      best = cosine;
+    const double angle = angle_between(*channel.position, target);
+    if (angle < best - 1e-9) {
+      best = angle;
       nearest = channel.name;
     }
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "host/core/errors.h"
 #include "host/io/montage.h"
@@ -89,12 +88,9 @@ class ImagerySimulator {
   }
 
   void mix(const Source& source, const std::vector<double>& course) {
-    const Position& a = source.site;
     for (std::size_t c = 0; c < recording_.channels.size(); ++c) {
-      const Position& b = *recording_.channels[c].position;
-      const double cosine = std::inner_product(a.begin(), a.end(), b.begin(), 0.0) /
-                            (std::hypot(a[0], a[1], a[2]) * std::hypot(b[0], b[1], b[2]));
-      const double distance = std::acos(std::clamp(cosine, -1.0, 1.0)) / source.spread_rad;
+      const double distance =
+          angle_between(source.site, *recording_.channels[c].position) / source.spread_rad;
       const double gain = source.amplitude_uv * std::pow(1 + distance * distance, -1.5);
       std::vector<float>& signal = recording_.signals[c];
       for (std::size_t s = 0; s < samples_; ++s) signal[s] += static_cast<float>(gain * course[s]);
