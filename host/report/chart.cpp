@@ -46,6 +46,7 @@ Chart::Chart(Axis x, Axis y, double height, double width)
       legend_x_(top_left_.x) {}
 
 Point Chart::to_pixels(Point at) const {
+  if (std::isnan(at.x) || std::isnan(at.y)) return {NAN, NAN};
   const auto share = [](const Axis& axis, double value) {
     return std::clamp((value - axis.low) / (axis.high - axis.low), 0.0, 1.0);
   };

@@ -29,6 +29,7 @@ th, td { text-align: left; padding: .3em .7em .3em 0; border-bottom: 1px solid #
 td { overflow-wrap: anywhere; }
 figure { margin: 1em 0; }
 figure div { display: flex; flex-wrap: wrap; justify-content: center; gap: 8px; }
+svg:first-child:nth-last-child(4), svg:first-child:nth-last-child(4) ~ svg { width: 23%; }
 svg { max-width: 100%; height: auto; }
 code { font-size: .82em; }
 figure, tr, .box { break-inside: avoid; }

@@ -37,6 +37,10 @@ double interpolate(std::span<const Site> sites, Point at) {
   return nearest > kReach || std::hypot(at.x, at.y) > 1 ? std::nan("") : sum / weights;
 }
 
+std::string scale_label(double value) {
+  return std::abs(value) >= 10 ? fmt::format("{:.0f}", value) : fmt::format("{:.2g}", value);
+}
+
 Point on_map(Point at) {
   return {kMapCentre.x + kMapRadius * at.x, kMapCentre.y + kMapRadius * at.y};
 }
@@ -121,8 +125,7 @@ std::string draw_scalp_map(std::span<const Electrode> electrodes, std::span<cons
     svg.circle(at, 1.4, ink);
     if (sites.size() <= 32) svg.text({at.x, at.y + 7}, names[i], {.size = 8, .colour = ink});
   }
-  svg.colour_bar({70, 236}, {170, 245}, scale, fmt::format("{:.2g}", scale.low),
-                 fmt::format("{:.2g}", scale.high));
+  svg.colour_bar({70, 236}, {170, 245}, scale, scale_label(scale.low), scale_label(scale.high));
   return svg.markup();
 }
 
