@@ -5,6 +5,8 @@
 #include <string>
 
 #include "kernels/fbcsp.h"
+#include "kernels/spectra.h"
+#include "kernels/svm.h"
 
 namespace vigil {
 
@@ -24,6 +26,15 @@ class Backend {
   virtual std::string name() const = 0;
 
   virtual std::unique_ptr<FbcspSweep> prepare(std::shared_ptr<const FbcspProblem> problem) = 0;
+
+  // [signal][band][window]
+  virtual std::vector<float> band_features(const Signals& signals, const FourierBands& bands,
+                                           const Advance& advance) = 0;
+  virtual std::vector<float> band_features(const Signals& signals, const WaveletBands& bands,
+                                           const Advance& advance) = 0;
+
+  // [fold]
+  virtual std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) = 0;
 };
 
 }  // namespace vigil

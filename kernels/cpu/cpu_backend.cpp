@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "kernels/cpu/kernel_table.h"
+#include "kernels/cpu/spectra.h"
+#include "kernels/cpu/svm.h"
 #include "kernels/fold_tables.h"
 #include "kernels/parallel.h"
 
@@ -67,6 +69,20 @@ class CpuBackend : public Backend {
 
   std::unique_ptr<FbcspSweep> prepare(std::shared_ptr<const FbcspProblem> problem) override {
     return std::make_unique<CpuSweep>(std::move(problem), *set_.kernels);
+  }
+
+  std::vector<float> band_features(const Signals& signals, const FourierBands& bands,
+                                   const Advance& advance) override {
+    return cpu::band_features(signals, bands, advance);
+  }
+
+  std::vector<float> band_features(const Signals& signals, const WaveletBands& bands,
+                                   const Advance& advance) override {
+    return cpu::band_features(signals, bands, advance);
+  }
+
+  std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) override {
+    return cpu::solve_svms(*set_.kernels, problem, advance);
   }
 
  private:

@@ -1,29 +1,9 @@
 #include "kernels/cpu/filter_bank.h"
 
-#include <complex>
-
-#include "kernels/fft.h"
+#include "kernels/cpu/convolution.h"
 #include "kernels/parallel.h"
 
 namespace vigil::cpu {
-namespace {
-
-using Spectrum = std::vector<std::complex<double>>;
-
-Spectrum spectrum_of(RealFft& fft, std::span<const double> samples) {
-  fft.forward(samples);
-  return {fft.spectrum().begin(), fft.spectrum().end()};
-}
-
-// Written out, because the operator pays for a recovery from NaN that finite input never needs.
-void multiply(const Spectrum& a, const Spectrum& b, std::span<std::complex<double>> product) {
-  for (std::size_t k = 0; k < product.size(); ++k) {
-    product[k] = {a[k].real() * b[k].real() - a[k].imag() * b[k].imag(),
-                  a[k].real() * b[k].imag() + a[k].imag() * b[k].real()};
-  }
-}
-
-}  // namespace
 
 FilteredEpochs filter_epochs(const FbcspProblem& problem) {
   FilteredEpochs filtered{problem.channels, (problem.trials + 7) / 8 * 8};
@@ -44,8 +24,7 @@ FilteredEpochs filter_epochs(const FbcspProblem& problem) {
       const double* epoch = &problem.epochs[(trial * problem.channels + channel) * length];
       const Spectrum input = spectrum_of(fft, {epoch, length});
       for (int band = 0; band < problem.bands(); ++band) {
-        multiply(input, responses[band], fft.spectrum());
-        fft.inverse();
+        convolve(input, responses[band], fft);
         const double* kept = &fft.signal()[problem.lead_in];
         float* out = &filtered.bands[band][channel * filtered.stride + trial];
         for (int s = 0; s < problem.samples; ++s) out[s * frame] = static_cast<float>(kept[s]);

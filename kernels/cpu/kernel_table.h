@@ -6,10 +6,14 @@
 
 #include "kernels/cpu/filter_bank.h"
 #include "kernels/fbcsp.h"
+#include "kernels/svm.h"
 
 namespace vigil {
 class FoldTables;
+namespace math {
+struct SvmKernel;
 }
+}  // namespace vigil
 
 namespace vigil::cpu {
 
@@ -26,8 +30,26 @@ struct SweepTask {
   const Advance& advance;
 };
 
+// One fold's Gram matrix, laid out as math::SvmKernel says.
+struct GramTask {
+  const SvmProblem& problem;
+  const Fold& fold;
+  float* gram;
+};
+
+// Some labellings on one fold.
+struct SvmTask {
+  const SvmProblem& problem;
+  const math::SvmKernel& kernel;
+  std::size_t first_labelling;
+  std::size_t end_labelling;
+  SvmFold& out;
+};
+
 struct KernelTable {
   void (*sweep)(const SweepTask& task);
+  void (*gram)(const GramTask& task);
+  void (*svm)(const SvmTask& task);
 };
 
 // Only those of the processor's own family are linked.

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "kernels/cuda/crossval_check.h"
 #include "kernels/cuda/device_pool.h"
 #include "kernels/cuda/fbcsp_sweep.h"
 #include "kernels/cuda/self_check.h"
+#include "kernels/cuda/spectra.h"
+#include "kernels/cuda/svm.h"
 
 namespace vigil {
 namespace cuda {
@@ -13,6 +16,8 @@ namespace {
 // One row for each family of kernels.
 constexpr SelfCheck kSelfChecks[] = {
     {"FBCSP", check_fbcsp},
+    {"band feature", check_band_features},
+    {"SVM", check_svms},
 };
 
 class CudaBackend : public Backend {
@@ -24,6 +29,20 @@ class CudaBackend : public Backend {
 
   std::unique_ptr<FbcspSweep> prepare(std::shared_ptr<const FbcspProblem> problem) override {
     return prepare_fbcsp(pool_, std::move(problem));
+  }
+
+  std::vector<float> band_features(const Signals& signals, const FourierBands& bands,
+                                   const Advance& advance) override {
+    return cuda::band_features(pool_, signals, bands, advance);
+  }
+
+  std::vector<float> band_features(const Signals& signals, const WaveletBands& bands,
+                                   const Advance& advance) override {
+    return cuda::band_features(pool_, signals, bands, advance);
+  }
+
+  std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) override {
+    return cuda::solve_svms(pool_, problem, advance);
   }
 
  private:

@@ -7,13 +7,6 @@
 namespace vigil::cuda {
 namespace {
 
-// The standard fixes this generator's output, though not that of its distributions.
-std::vector<double> uniform_noise(std::size_t count, std::minstd_rand& random) {
-  std::vector<double> values(count);
-  for (double& value : values) value = static_cast<double>(random()) / 0x1p30 - 1;
-  return values;
-}
-
 void append_mixture(const std::vector<double>& mixing, const std::vector<double>& sources,
                     std::size_t rank, std::vector<double>& epochs) {
   const std::size_t length = sources.size() / rank;
@@ -26,6 +19,13 @@ void append_mixture(const std::vector<double>& mixing, const std::vector<double>
 }
 
 }  // namespace
+
+// The standard fixes this generator's output, though not that of its distributions.
+std::vector<double> uniform_noise(std::size_t count, std::minstd_rand& random) {
+  std::vector<double> values(count);
+  for (double& value : values) value = static_cast<double>(random()) / 0x1p30 - 1;
+  return values;
+}
 
 FbcspProblem noise_problem(const NoiseShape& shape) {
   constexpr int kStep = 11;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <random>
 #include <vector>
 
 #include "kernels/fbcsp.h"
@@ -10,6 +11,9 @@ namespace vigil::cuda {
 
 // The share of counts that must equal the CPU's. Rounding moves the odd trial across a boundary.
 inline constexpr double kLeastFbcspAgreement = 0.995;
+
+// From -1 to 1.
+std::vector<double> uniform_noise(std::size_t count, std::minstd_rand& random);
 
 struct NoiseShape {
   int trials = 23;  // 12 or more

@@ -12,12 +12,14 @@
 #include "kernels/cpu/lane_array.h"
 
 HWY_BEFORE_NAMESPACE();
-#include "kernels/cpu/simd/vector_lane.h"
+#include "kernels/cpu/simd/trial_lanes.h"
+#include "kernels/cpu/svm_tasks.h"
 #include "kernels/cpu/sweep_task.h"
 HWY_AFTER_NAMESPACE();
 
 namespace vigil::cpu::VIGIL_SIMD_NAMESPACE {
 
-const KernelTable kKernels{SweepRunner<VectorLane<float>, VectorLane<double>>::run};
+const KernelTable kKernels{SweepRunner<VectorLane<float>, VectorLane<double>>::run,
+                           GramBuilder<TrialLanes>::run, solve_labellings<TrialLanes>};
 
 }  // namespace vigil::cpu::VIGIL_SIMD_NAMESPACE
