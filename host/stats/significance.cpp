@@ -12,12 +12,6 @@ namespace {
 
 constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
-double log_choose(int n, int k) {
-  if (k < 0 || k > n) return -std::numeric_limits<double>::infinity();
-  int sign = 0;  // std::lgamma writes the sign to a global, which threads would share
-  return lgamma_r(n + 1, &sign) - lgamma_r(k + 1, &sign) - lgamma_r(n - k + 1, &sign);
-}
-
 }  // namespace
 
 double permutation_p(double observed, std::span<const double> relabeled) {
@@ -61,6 +55,20 @@ double runs_test_lower_p(int runs, int first, int second) {
   double p = 0;
   for (int r = 2; r <= runs; ++r) p += share(r / 2, r - r / 2) + share(r - r / 2, r / 2);
   return std::min(p, 1.0);
+}
+
+std::vector<double> benjamini_hochberg(std::span<const double> p) {
+  std::vector<std::size_t> order(p.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t i) { return p[i]; });
+  std::vector<double> adjusted(p.size());
+  double least = 1;
+  for (std::size_t rank = p.size(); rank > 0; --rank) {
+    least = std::min(
+        least, p[order[rank - 1]] * static_cast<double>(p.size()) / static_cast<double>(rank));
+    adjusted[order[rank - 1]] = least;
+  }
+  return adjusted;
 }
 
 double quantile(std::vector<double> values, double share) {

@@ -25,6 +25,9 @@ int binomial_critical_count(int trials, double alpha);
 // `runs` runs.
 double runs_test_lower_p(int runs, int first, int second);
 
+// Benjamini and Hochberg's adjusted p-values, which bound the false discovery rate.
+std::vector<double> benjamini_hochberg(std::span<const double> p);
+
 // Linear between order statistics, as NumPy and R do by default. NaN for no values.
 double quantile(std::vector<double> values, double share);
 
