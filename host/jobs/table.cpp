@@ -2,8 +2,10 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/crossval/crossval.h"
 #include "host/decoding/decode.h"
 #include "host/info/info.h"
+#include "host/report/crossval_report.h"
 #include "host/report/decode_report.h"
 #include "host/report/info_report.h"
 #include "host/report/simulate_report.h"
@@ -38,6 +40,7 @@ Analysis row(std::string name, std::unique_ptr<Plan> (*plan)(const Spec&, const 
 
 std::span<const Analysis> analyses() {
   static const std::vector<Analysis> table{
+      row("crossval", plan_crossval, describe_crossval, report_crossval),
       row("decode", plan_decode, describe_decode, report_decode),
       row("info", plan_info, describe_info, report_info, /*always_writes=*/false),
       row("simulate", plan_simulate, describe_simulate, report_simulate),

@@ -12,6 +12,7 @@ import pytest
 from tests.reference import fbcsp_vectorised
 from tests.reference.signals import load_problem
 from tests.support import program
+from tests.support.crossval import Compared
 from tests.support.decoding import FISTS, MOTOR_SETS, Decoded, NoiseRun, imagery_runs
 from tests.support.program import VIGIL, refusal, run, summary
 
@@ -119,3 +120,15 @@ def test_the_program_starts_without_any_nvidia_library():
     needed = subprocess.run(["ldd", VIGIL], capture_output=True, text=True, check=True).stdout
     assert "libc.so" in needed
     assert not [name for name in ("libcuda", "libcublas", "libcufft") if name in needed]
+
+
+def test_crossval_agrees_with_the_cpu_on_a_real_recording(public_data, tmp_path, to_gpus):
+    files = map(public_data, imagery_runs(7, (4,)))
+    options = ("--channels", "C3,C4", "--schemes", 6, "--repeats", 1, "--permutations", 4)
+    job = (*files, "--classes", "T1,T2", *options)
+    on_cpu = Compared(tmp_path / "cpu", *job, "--backend", "cpu")
+    to_gpus()
+    on_gpus = Compared(tmp_path / "cuda", *job, "--backend", "cuda")
+    assert "on the CPU" not in on_gpus.warnings
+    found, expected = (each.table("decisions")["decision"] for each in (on_gpus, on_cpu))
+    np.testing.assert_allclose(found, expected, atol=2e-3)

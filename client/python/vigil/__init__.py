@@ -8,7 +8,7 @@ import functools
 from collections.abc import Callable
 
 from vigil._messages import analyses, options
-from vigil._run import decode, info, run, simulate
+from vigil._run import crossval, decode, info, run, simulate
 from vigil.client import Client, Job, JobStatus
 from vigil.errors import (
     AuthenticationError,
@@ -32,6 +32,7 @@ __all__ = [
     "UnavailableError",
     "VigilError",
     "analyses",
+    "crossval",
     "decode",
     "info",
     "open_result",

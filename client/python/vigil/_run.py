@@ -117,6 +117,21 @@ def decode(
     )
 
 
+def crossval(
+    *recordings: Any,
+    classes: str | Sequence[str | int] | None = None,
+    features: str | Sequence[str] | None = None,
+    schemes: int | Sequence[int] | None = None,
+    permutations: int | None = None,
+    server: str | Client | None = None,
+    out: Folder | None = None,
+    **options: Any,
+) -> Result:
+    """Compares features and cross-validation schemes. `recordings` are as for `decode`."""
+    chosen = {"classes": classes, "features": features, "schemes": schemes, **options}
+    return run("crossval", *recordings, permutations=permutations, server=server, out=out, **chosen)
+
+
 def info(
     recording: Any, *, server: str | Client | None = None, out: Folder | None = None, **options: Any
 ) -> Result:

@@ -1,0 +1,1 @@
+vigil_library(crossval PUBLIC vigil_decoding PRIVATE vigil_simulate)

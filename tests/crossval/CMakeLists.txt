@@ -1,0 +1,1 @@
+vigil_test(crossval vigil_crossval)
