@@ -88,7 +88,6 @@ def main() -> None:
             return run_measured("decode", *job, "--backend", "cpu", "--out", out, *options)
 
         one, two = (decode(RELABELINGS, "--threads", threads) for threads in (1, 2))
-        many = decode(10 * RELABELINGS, "--threads", 2)
         problem = load_problem(Path(out) / "result.h5")
         job_s, numpy_s = race_on_one_core(problem, lambda: decode(RELABELINGS, "--threads", 1))
 
@@ -98,9 +97,5 @@ def main() -> None:
         ["Implementation", "Core seconds a relabeling", "Times vigil's"],
         [[name, f"{s:.3g}", f"{s / ours:.0f}"] for name, s in {"vigil": ours, **peers}.items()],
     )
-    runs = [(RELABELINGS, 1, one), (RELABELINGS, 2, two), (10 * RELABELINGS, 2, many)]
-    print_table(
-        ["Relabelings", "Threads", "Seconds", "Peak MB"],
-        [[count, threads, f"{u.wall_s:.1f}", f"{u.peak_mb:.0f}"] for count, threads, u in runs],
-    )
+    print(f"One thread: {one.wall_s:.1f} s. Two: {two.wall_s:.1f} s.")
     print(f"Two threads are {one.wall_s / two.wall_s:.2f} times as fast as one.")

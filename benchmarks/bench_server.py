@@ -21,7 +21,7 @@ GROUPS = 4
 ROUNDS = 5
 # The jobs all cost the same, so every fifth is enough to time the local command.
 SAMPLE = 5
-SMALL_JOB = (*FISTS, "--channels", MOTOR_9, "--step=0.4", "--windows=1", "--permutations=31")
+SMALL_JOB = (*FISTS, "--channels", MOTOR_9, "--step=0.1", "--permutations=31")
 
 
 def core_seconds_of(server: Server) -> float:

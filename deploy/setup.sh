@@ -29,7 +29,7 @@ install_python_packages() {
   wanted=$(cat "${requirements[@]}")
   [ "$wanted" != "$(cat .venv/installed.txt 2>/dev/null)" ] || return 0
   [ -x .venv/bin/pip ] || python3 -m venv .venv
-  .venv/bin/pip install --quiet "${requirements[@]/#/--requirement=}"
+  .venv/bin/pip install --quiet --no-compile "${requirements[@]/#/--requirement=}"
   echo "$wanted" >.venv/installed.txt
 }
 

@@ -6,17 +6,10 @@ import pytest
 import vigil
 
 from tests.support.decoding import MOTOR_9, NoiseRun, imagery_runs
-from tests.support.program import run
 from tests.support.serving import QUICK
 
 FEW = {**QUICK, "permutations": 15}
 mne.set_log_level("error")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def hdf5_reader():
-    if "convert" not in run("--help").stdout:
-        pytest.skip("needs a program that reads HDF5 recordings")
 
 
 @pytest.fixture(scope="module")
