@@ -9,6 +9,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -38,7 +39,12 @@ def check(number: int, flags: tuple[str, ...], sources: list[Path]) -> bool:
     unit.write_text("".join(f'#include "{source}"\n' for source in sources))
     ours = f"--header-filter=^{ROOT}/(benchmarks|client|host|kernels|tests)/"
     command = ["clang-tidy", "--quiet", ours, str(unit), "--", *flags]
+    start = time.monotonic()
     run = subprocess.run(command, capture_output=True, text=True, check=False)
+    print(
+        f"clang-tidy {sources[0].parent.relative_to(ROOT)}: {time.monotonic() - start:.0f} s",
+        flush=True,
+    )
     if run.returncode != 0:
         print(run.stdout, run.stderr, flush=True)
     return run.returncode == 0

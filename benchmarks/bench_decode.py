@@ -30,7 +30,7 @@ def mne_fold(windows: Any, labels: Any, train: Any, feature_counts: list[int]) -
         csp = mne.decoding.CSP(6, log=True, rank="full", component_order="alternate")
         bands.append(csp.fit(trials[train], labels[train]).transform(trials))
     for first in range(3):
-        features = np.hstack(bands[first : first + 4])
+        features: Any = np.hstack(bands[first : first + 4])
         ranked = features[:, np.argsort(-information(features[train].T, labels[train] == 0))]
         for count in feature_counts:
             lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")

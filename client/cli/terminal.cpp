@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 
@@ -24,7 +25,7 @@ void print_safely(std::string_view text, std::FILE* stream) {
 
 std::string time_left(double elapsed_s, double finished) {
   if (finished < 0.005 || elapsed_s < 1) return "";
-  const auto left_s = static_cast<long>(elapsed_s * (1 - finished) / finished + 0.5);
+  const auto left_s = std::lround(elapsed_s * (1 - finished) / finished);
   if (left_s < 100) return fmt::format(", about {} s left", left_s);
   return fmt::format(", about {} min left", (left_s + 30) / 60);
 }

@@ -24,8 +24,8 @@ std::string signal_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary
   return fmt::format(
       "We analysed {} trials from {} with vigil {}, following the time-resolved filter-bank common "
       "spatial patterns (FBCSP) procedure of du Bois et al. [1, 2]. EEG at {:g} Hz was filtered "
-      "into "
-      "six bands (0.5–4, 4–8, 8–12, 12–18, 18–28 and 28–40 Hz) by {} FIR filters with a 60 dB stop "
+      "into six bands (0.5–4, 4–8, 8–12, 12–18, 18–28 and 28–40 Hz) by {} FIR filters with a 60 dB "
+      "stop "
       "band. Every {:g} ms, up to three pairs of spatial filters per band were fitted to the "
       "training trials; their log-variances were ranked by mutual information with the class, and "
       "classified by linear discriminant analysis with Ledoit–Wolf shrinkage [3].",
@@ -42,8 +42,7 @@ std::string search_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary
       "bands; {} features) by {}. The test statistic was the largest accuracy, smoothed over "
       "200 ms, of any configuration between {:g} and {:g} s after the cue. To correct for that "
       "search it was repeated in full for {}{}, {} (seed {}) [4]; p is (b + 1) / (n + 1), where b "
-      "of "
-      "the n relabelings reach the observed statistic [5].",
+      "of the n relabelings reach the observed statistic [5].",
       summary.configurations(), one_of(sizes), one_of(spec.windows()),
       one_of(spec.feature_counts()),
       blocks ? fmt::format("leaving out each of {} blocks in turn", summary.folds())
@@ -52,6 +51,34 @@ std::string search_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary
       count_of(summary.relabelings(),
                summary.exhaustive() ? "other labelling" : "random relabeling"),
       blocks ? "exchanging whole blocks" : "shuffling labels within folds", spec.seed());
+}
+
+std::vector<std::string> decode_references() {
+  std::vector<std::string> references;
+  const auto cite = [&](std::string_view authors, std::string_view title, std::string_view where) {
+    references.push_back(fmt::format("{}. {}. {}.", authors, title, where));
+  };
+  cite("du Bois N, Korik A, Hodge S, et al. (2026)",
+       "Advancing EEG-based assessment of consciousness and cognition in prolonged disorders of "
+       "consciousness",
+       "Communications Medicine, doi:10.1038/s43856-026-01574-x");
+  cite("Ang KK, Chin ZY, Wang C, Guan C, Zhang H (2012)",
+       "Filter bank common spatial pattern algorithm on BCI Competition IV datasets 2a and 2b",
+       "Frontiers in Neuroscience 6, 39");
+  cite("Ledoit O, Wolf M (2004)",
+       "A well-conditioned estimator for large-dimensional covariance matrices",
+       "Journal of Multivariate Analysis 88, 365–411");
+  cite("Nichols TE, Holmes AP (2002)",
+       "Nonparametric permutation tests for functional neuroimaging: a primer with examples",
+       "Human Brain Mapping 15, 1–25");
+  cite("Phipson B, Smyth GK (2010)",
+       "Permutation p-values should never be zero: calculating exact p-values when permutations "
+       "are randomly drawn",
+       "Statistical Applications in Genetics and Molecular Biology 9, article 39");
+  cite("Haufe S, Meinecke F, Görgen K, et al. (2014)",
+       "On the interpretation of weight vectors of linear models in multivariate neuroimaging",
+       "NeuroImage 87, 96–110");
+  return references;
 }
 
 }  // namespace
@@ -64,24 +91,7 @@ void add_decode_methods(const v1::DecodeSpec& spec, const v1::DecodeSummary& sum
       signal_sentences(spec, summary), search_sentences(spec, summary),
       percent(summary.peak_accuracy(), 1), summary.peak_time(), p_value(summary.p_corrected()),
       p_value(summary.p_floor())));
-  const std::vector<std::string> references{
-      "du Bois N, Korik A, Hodge S, et al. (2026). Advancing EEG-based assessment of consciousness "
-      "and cognition in prolonged disorders of consciousness. Communications Medicine. "
-      "doi:10.1038/s43856-026-01574-x",
-      "Ang KK, Chin ZY, Wang C, Guan C, Zhang H (2012). Filter bank common spatial pattern "
-      "algorithm "
-      "on BCI Competition IV datasets 2a and 2b. Frontiers in Neuroscience 6, 39.",
-      "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance "
-      "matrices. Journal of Multivariate Analysis 88, 365–411.",
-      "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional neuroimaging: "
-      "a "
-      "primer with examples. Human Brain Mapping 15, 1–25.",
-      "Phipson B, Smyth GK (2010). Permutation p-values should never be zero: calculating exact "
-      "p-values when permutations are randomly drawn. Statistical Applications in Genetics and "
-      "Molecular Biology 9, article 39.",
-      "Haufe S, Meinecke F, Görgen K, et al. (2014). On the interpretation of weight vectors of "
-      "linear models in multivariate neuroimaging. NeuroImage 87, 96–110."};
-  page.list(references, true);
+  page.list(decode_references(), true);
 }
 
 }  // namespace vigil

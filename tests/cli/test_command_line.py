@@ -117,12 +117,15 @@ def test_missing_arguments_and_unknown_keys_are_explained(recording, tmp_path):
 
 def test_a_terminal_gets_a_bar_and_ctrl_c_leaves_nothing(recording, tmp_path):
     screen, terminal = pty.openpty()
-    words = ["decode", recording, *NoiseRun.QUICK[:4], "--permutations", "20000"]
-    with subprocess.Popen([VIGIL, *words], stderr=terminal, cwd=tmp_path) as process:
+    words = ["decode", recording, *NoiseRun.QUICK[:4], "--permutations=20000", "--backend=cpu"]
+    process = subprocess.Popen([VIGIL, *words], stderr=terminal, cwd=tmp_path)
+    try:
         os.close(terminal)
         assert re.match(rb"\rdecode \[#*\.+\] +\d+%", os.read(screen, 1000))
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=60) == 1
+    finally:
+        process.kill()
     assert b"cancelled" in os.read(screen, 100000)
     os.close(screen)
     assert not os.listdir(tmp_path)

@@ -28,11 +28,14 @@ void insist(bool holds, const char* what) {
 void read_sound_recording(const std::string& name, Inputs& inputs) {
   const Recording recording = read_recording(name, inputs, {});
   insist(recording.signals.size() == recording.channels.size(), "a channel has no signal");
-  insist(recording.channels.empty() || (recording.rate_hz > 0 && recording.samples() > 0), "no samples");
-  for (const auto& signal : recording.signals) insist(std::ssize(signal) == recording.samples(), "a signal's length is wrong");
+  insist(recording.channels.empty() || (recording.rate_hz > 0 && recording.samples() > 0),
+         "no samples");
+  for (const auto& signal : recording.signals)
+    insist(std::ssize(signal) == recording.samples(), "a signal's length is wrong");
   std::int64_t next = 0;
   for (const Segment& segment : recording.segments) {
-    insist(segment.first_sample == next && segment.samples > 0 && std::isfinite(segment.start_s), "a segment is wrong");
+    insist(segment.first_sample == next && segment.samples > 0 && std::isfinite(segment.start_s),
+           "a segment is wrong");
     next += segment.samples;
   }
 }
@@ -58,12 +61,16 @@ const FuzzTarget& chosen_target() {
       {"brainvision", {{"a.vhdr", "a.vmrk", "a.eeg"}, {"a.vhdr"}}},
       {"mat", {{"a.set", "a.fdt"}, {"a.set"}}},
       {"egi", {{"a.raw"}, {"a.raw"}}},
-      {"mff", {{"a.mff/signal1.bin", "a.mff/epochs.xml", "a.mff/info.xml", "a.mff/Events_a.xml", "a.mff/coordinates.xml"}, {"a.mff"}}},
+      {"mff",
+       {{"a.mff/signal1.bin", "a.mff/epochs.xml", "a.mff/info.xml", "a.mff/Events_a.xml",
+         "a.mff/coordinates.xml"},
+        {"a.mff"}}},
       {"fif", {{"a.fif"}, {"a.fif"}}},
       {"xdf", {{"a.xdf"}, {"a.xdf"}}},
       {"text_matrix", {{"a.csv"}, {"a.csv"}}},
       {"hdf5", {{"a.h5"}, {"a.h5"}}},
-      {"sidecar", {{"sub-1_eeg.csv", "sub-1_channels.tsv", "sub-1_electrodes.tsv"}, {"sub-1_eeg.csv"}}},
+      {"sidecar",
+       {{"sub-1_eeg.csv", "sub-1_channels.tsv", "sub-1_electrodes.tsv"}, {"sub-1_eeg.csv"}}},
       {"table", {{"a.csv"}, {"a.csv"}, read_as_events}},
       {"xlsx", {{"a.xlsx"}, {"a.xlsx"}, read_as_events}},
       {"positions", {kPositions, kPositions, read_as_positions}}};
@@ -79,7 +86,9 @@ void fuzz(std::string_view bytes) {
     if (!descriptors.contains(name)) descriptors[name] = memfd_create("input", 0);
     const std::string_view part = bytes.substr(0, bytes.find(kNextFile));
     bytes.remove_prefix(std::min(bytes.size(), part.size() + kNextFile.size()));
-    insist(ftruncate(descriptors[name], 0) == 0 && pwrite(descriptors[name], part.data(), part.size(), 0) == std::ssize(part), "no room");
+    insist(ftruncate(descriptors[name], 0) == 0 &&
+               pwrite(descriptors[name], part.data(), part.size(), 0) == std::ssize(part),
+           "no room");
     if (!part.empty()) uploads[name] = "/proc/self/fd/" + std::to_string(descriptors[name]);
   }
   Inputs inputs(uploads);
