@@ -9,7 +9,10 @@ std::optional<CuePlace> place_cue(const Recording& recording, const Resampler& r
                                   double onset_s, const TrialRequest& request) {
   for (std::size_t index = 0; index < recording.segments.size(); ++index) {
     const Segment& segment = recording.segments[index];
-    const double sample = std::nearbyint((onset_s - segment.start_s) * resampler.rate_hz());
+    // To the nanosecond: a cue often falls midway between two samples, and the subtraction's last
+    // digit must not decide which it gets.
+    const double since_start_s = std::round((onset_s - segment.start_s) * 1e9) / 1e9;
+    const double sample = std::nearbyint(since_start_s * resampler.rate_hz());
     const auto length = static_cast<double>(resampler.output_length(segment.samples));
     if (sample + request.first >= 0 && sample + request.end <= length) {
       return CuePlace{index, static_cast<std::int64_t>(sample)};

@@ -163,8 +163,12 @@ def test_the_audit_shows_drift_fooling_the_trial_wise_scheme(responder, tmp_path
     compared = Compared(tmp_path, responder, *options)
     rows = {(row["data"], row["scheme"]): row for row in compared.summary["audit"]}
     assert set(rows) == {(data, s) for data in ("no effect", "effect", "sham") for s in (2, 6)}
-    assert rows["no effect", 6]["rate"] > 0.5 > rows["no effect", 2]["rate"]
-    assert rows["effect", 2]["rate"] > 0.5 > rows["sham", 2]["rate"]
+    # Four sets cannot show that a test holds its level; benchmarks/bench_crossval_audit.py does.
+    accuracy = {key: row["mean_accuracy"] for key, row in rows.items()}
+    assert accuracy["no effect", 6] > accuracy["no effect", 2] + 0.1
+    assert rows["no effect", 6]["rate"] > 0.5
+    assert rows["effect", 2]["rate"] > 0.5
+    assert accuracy["sham", 2] == pytest.approx(0.5, abs=0.1)
     assert np.all(compared.table("audit")["sets"] == 4)
     assert "simulated, no effect" in (tmp_path / "report.html").read_text()
 
