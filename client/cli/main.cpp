@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
@@ -86,6 +88,9 @@ int fail(int status, std::string_view message) {
 
 int main(int argc, char** argv) {
   using namespace vigil::cli;
+  // Left alone, glibc learns to keep each unit's large buffers on the heap, where the small outputs
+  // that outlive them stop it from shrinking.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
   try {
     const int status = parse_and_run(argc, argv);
     return std::fflush(stdout) == 0 ? status : fail(kFailed, "cannot write to standard output.");
