@@ -35,8 +35,9 @@ std::string chance_line(const Summary& s) {
         "{}. No p below {} was possible, so this test could not have found evidence.", median,
         p_value(s.p_floor()));
   }
-  return fmt::format("{}. Evidence needs a smoothed peak above {}; this one is {}.", median,
-                     percent(s.corrected_threshold(), 1), percent(s.smoothed_peak_accuracy(), 1));
+  return fmt::format(
+      "{}. Smoothing lowers such peaks; evidence needs a smoothed one above {}, and this is {}.",
+      median, percent(s.corrected_threshold(), 1), percent(s.smoothed_peak_accuracy(), 1));
 }
 
 std::vector<std::string> finding_lines(const Summary& s) {
