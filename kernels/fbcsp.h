@@ -35,11 +35,15 @@ struct FbcspProblem {
 
   std::vector<std::vector<int>> band_sets;  // indices into `taps`
   std::vector<int> feature_counts;          // ascending, at most kMaxFbcspFeatures
+  // Ascending, at most kMaxFbcspPairs: the pairs of each band that a classifier chooses among.
+  std::vector<int> filter_pairs{3};
 
   int bands() const { return static_cast<int>(taps.size()); }
   int times() const { return static_cast<int>(window_ends.size()); }
-  // Classifiers for each window and time, ordered by band set, then feature count.
-  int classifiers() const { return static_cast<int>(band_sets.size() * feature_counts.size()); }
+  // Classifiers for each window and time, ordered by band set, filter pairs and feature count.
+  int classifiers() const {
+    return static_cast<int>(band_sets.size() * filter_pairs.size() * feature_counts.size());
+  }
   // Counts that one labelling gives for one window length.
   std::size_t cells() const { return window_ends.size() * folds.size() * classifiers(); }
 };
@@ -47,6 +51,7 @@ struct FbcspProblem {
 inline constexpr int kMaxFbcspTrials = 4096;
 inline constexpr int kMaxFbcspChannels = 128;
 inline constexpr int kMaxFbcspFeatures = 12;
+inline constexpr int kMaxFbcspPairs = 4;
 
 // A problem made ready on one back end. Safe to call from several threads at once.
 class FbcspSweep {

@@ -15,19 +15,20 @@ class BandFits {
  public:
   using Real = typename L::Real;
   using Int = typename L::Int;
+  static constexpr int kFilters = math::kFiltersOf<L>;
 
   BandFits(int bands, int channels, int stride)
       : stride_(stride),
         ranks_(bands),
         weights_(stride),
         contrast_(math::packed_size(channels) + kEntryBlock),
-        filters_(channels * math::kCspFilters),
-        scratch_(std::max({math::csp_scratch_size(channels), math::kCspFilters * stride,
+        filters_(channels * kFilters),
+        scratch_(std::max({math::csp_scratch_size(channels), kFilters * stride,
                            math::kFilterBlock * math::packed_size(channels),
                            math::rlda_scratch_size(kMaxFbcspFeatures, stride)})),
-        features_(bands * stride * math::kCspFilters),
-        strengths_(bands * math::kCspFilters),
-        information_(bands * math::kCspFilters),
+        features_(bands * stride * kFilters),
+        strengths_(bands * kFilters),
+        information_(bands * kFilters),
         chosen_(kMaxFbcspFeatures) {}
 
   // `is_first` is [trial], and must stay valid while bands are fitted and classified.
@@ -43,7 +44,7 @@ class BandFits {
     ranks_[band] = trials.rank;
     if (trials.rank < 2) return;
     sum_classes(trials);
-    const int first = band * math::kCspFilters;
+    const int first = band * kFilters;
     Real* features = features_.at(first * stride_);
     math::find_csp_filters<L>(contrast_.at(), trials.rank, scratch_.at(), filters_.at(),
                               strengths_.at(first));
@@ -51,13 +52,13 @@ class BandFits {
     math::mutual_information<L>(features, is_first_, fold_, scratch_.at(), information_.at(first));
   }
 
-  // Ranks the features of these bands and readies discriminants on the best `wanted`, or on all if
-  // there are fewer. Valid until the next call of this or of fit().
-  math::Rlda<L> select(const std::vector<int>& bands, int wanted) {
+  // Ranks the first `pairs` pairs of these bands and readies discriminants on the best `wanted`, or
+  // on all if there are fewer. Valid until the next call of this or of fit().
+  math::Rlda<L> select(const std::vector<int>& bands, int pairs, int wanted) {
     candidates_.clear();
     for (const int band : bands) {
-      const int first = band * math::kCspFilters;
-      for (int k = 0; k < math::usable_filters(ranks_[band]); ++k) {
+      const int first = band * kFilters;
+      for (int k = 0; k < math::usable_filters(ranks_[band], 2 * pairs); ++k) {
         candidates_.push_back({first + k, first * stride_ + k});
       }
     }
@@ -71,8 +72,8 @@ class BandFits {
 
   // The last fit()'s whitened filters, [element][filter].
   const Real* filters() const { return filters_.at(); }
-  const Int* information(int band) const { return information_.at(band * math::kCspFilters); }
-  // The last select()'s choice, as offsets: band * stride * kCspFilters + filter.
+  const Int* information(int band) const { return information_.at(band * kFilters); }
+  // The last select()'s choice, as offsets: band * stride * kFilters + filter.
   const Int* chosen() const { return chosen_.at(); }
 
  private:

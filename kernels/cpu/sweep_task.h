@@ -14,7 +14,14 @@ namespace vigil::cpu {
 template <class L, class D>
 class SweepRunner {
  public:
-  static void run(const SweepTask& task) { SweepRunner(task).sweep(); }
+  static void run(const SweepTask& task) {
+    if constexpr (BandFits<L>::kFilters < 2 * kMaxFbcspPairs) {
+      if (2 * task.problem.filter_pairs.back() > BandFits<L>::kFilters) {
+        return SweepRunner<math::FourPairs<L>, D>::run(task);
+      }
+    }
+    SweepRunner(task).sweep();
+  }
 
  private:
   explicit SweepRunner(const SweepTask& task)
@@ -68,15 +75,17 @@ class SweepRunner {
   void classify(typename L::Reals is_first, const math::FoldView& fold, std::uint16_t* counts,
                 int lanes) {
     for (const std::vector<int>& bands : problem_.band_sets) {
-      const math::Rlda<L> lda = fits_.select(bands, problem_.feature_counts.back());
-      for (const int wanted : problem_.feature_counts) {
-        const int features = std::min(wanted, lda.features);
-        math::solve_rlda<L>(lda, features);
-        const typename L::Int correct = math::count_correct<L>(lda, features, is_first, fold);
-        std::int32_t by_lane[L::kLanes];
-        std::memcpy(by_lane, &correct, sizeof by_lane);
-        std::copy_n(by_lane, lanes, counts);
-        counts += labellings_;
+      for (const int pairs : problem_.filter_pairs) {
+        const math::Rlda<L> lda = fits_.select(bands, pairs, problem_.feature_counts.back());
+        for (const int wanted : problem_.feature_counts) {
+          const int features = std::min(wanted, lda.features);
+          math::solve_rlda<L>(lda, features);
+          const typename L::Int correct = math::count_correct<L>(lda, features, is_first, fold);
+          std::int32_t by_lane[L::kLanes];
+          std::memcpy(by_lane, &correct, sizeof by_lane);
+          std::copy_n(by_lane, lanes, counts);
+          counts += labellings_;
+        }
       }
     }
   }

@@ -17,6 +17,7 @@ struct FbcspBatch {
   int channels;
   int packed;  // entries of a covariance
   int bands;
+  int filters;  // of each band
   int folds;
   int labellings;
   int window_length;

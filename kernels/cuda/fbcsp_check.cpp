@@ -37,7 +37,8 @@ FbcspProblem noise_problem(const NoiseShape& shape) {
                        .window_lengths = {shape.window_length},
                        .folds = std::vector<Fold>(2),
                        .band_sets = {{0, 1}, {1}},
-                       .feature_counts = {1, 4, 7}};
+                       .feature_counts = {1, 4, 7},
+                       .filter_pairs = {shape.filter_pairs}};
   for (int time = 0; time < shape.times; ++time) {
     problem.window_ends.push_back(shape.window_length + kStep * time);
   }
@@ -67,8 +68,10 @@ std::vector<std::uint8_t> noise_labels(int trials, int labellings) {
 std::string check_fbcsp(Backend& device, Backend& cpu) {
   std::size_t compared = 0;
   std::size_t different = 0;
-  // A null direction takes the whitening down its other path.
-  for (const NoiseShape& shape : {NoiseShape{}, NoiseShape{.channels = 8}}) {
+  // A null direction takes the whitening down its other path, and a fourth pair has its own
+  // kernels.
+  for (const NoiseShape& shape :
+       {NoiseShape{}, NoiseShape{.channels = 9, .rank = 8, .filter_pairs = 4}}) {
     const auto problem = std::make_shared<const FbcspProblem>(noise_problem(shape));
     const std::vector<std::uint8_t> labels = noise_labels(shape.trials, 35);
     const auto found = device.prepare(problem)->count_correct(0, labels, [](double) {});

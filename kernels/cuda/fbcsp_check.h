@@ -21,6 +21,7 @@ struct NoiseShape {
   int rank = 7;  // independent sources that the channels mix
   int times = 2;
   int window_length = 29;
+  int filter_pairs = 3;
 };
 
 // Noise, where every count hangs on the details. It has two bands, two folds and two band sets.

@@ -14,10 +14,14 @@ VIGIL_KERNEL(FindWhiteners);
 VIGIL_KERNEL(WhitenTrials);
 VIGIL_KERNEL(CentreClassTerms);
 VIGIL_KERNEL(SpreadLabels);
-VIGIL_KERNEL(FindFilters);
-VIGIL_KERNEL(TakeLogVariances);
-VIGIL_KERNEL(MeasureInformation);
+VIGIL_KERNEL(FindFilters<FitLane>);
+VIGIL_KERNEL(FindFilters<FourPairLane>);
+VIGIL_KERNEL(TakeLogVariances<FitLane>);
+VIGIL_KERNEL(TakeLogVariances<FourPairLane>);
+VIGIL_KERNEL(MeasureInformation<FitLane>);
+VIGIL_KERNEL(MeasureInformation<FourPairLane>);
 VIGIL_KERNEL(ListCandidates);
-VIGIL_KERNEL(Classify);
+VIGIL_KERNEL(Classify<FitLane>);
+VIGIL_KERNEL(Classify<FourPairLane>);
 
 }  // namespace vigil::cuda

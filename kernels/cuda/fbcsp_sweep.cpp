@@ -17,7 +17,7 @@ static_assert(kMaxFbcspTrials / kTrainingSumUnit <= 0x1p62);
 
 std::size_t fit_scratch_size(const FbcspBatch& batch) {
   return std::max({batch.packed + math::csp_scratch_size(batch.channels),
-                   math::kFilterBlock * batch.packed, math::kCspFilters * batch.trials});
+                   math::kFilterBlock * batch.packed, batch.filters * batch.trials});
 }
 
 // The large arrays of the steps below.
@@ -26,10 +26,11 @@ std::size_t bytes_per_tile(const FbcspProblem& problem, const FbcspBatch& batch)
   const std::size_t slice = sizeof(double) * batch.trials * n * (batch.window_length + 2 * n);
   const std::size_t plane = sizeof(double) * n * (4 * n + batch.stride * (n + 3));
   const std::size_t fit =
-      batch.packed + fit_scratch_size(batch) + math::kCspFilters * (n + batch.stride + 2);
+      batch.packed + fit_scratch_size(batch) + batch.filters * (n + batch.stride + 2);
   const std::size_t classifier =
       math::rlda_scratch_size(problem.feature_counts.back(), batch.trials) + 2 * kMaxFbcspFeatures;
-  const std::size_t labelling = batch.bands * fit + problem.band_sets.size() * classifier;
+  const std::size_t labelling =
+      batch.bands * fit + problem.band_sets.size() * problem.filter_pairs.size() * classifier;
   return batch.bands * (slice / batch.folds + plane) + sizeof(float) * batch.labellings * labelling;
 }
 
@@ -115,57 +116,60 @@ const float* sum_classes(Stream& stream, const FbcspBatch& batch, const Whitened
   return contrasts;
 }
 
+template <class L>
 Features fit_bands(Stream& stream, const FbcspBatch& batch, const Whitened& whitened,
                    const SpreadLabels& labels) {
   const float* contrasts = sum_classes(stream, batch, whitened, labels.half_signs);
   const std::size_t owners = batch.tiles * batch.labellings;
-  const std::size_t filters = batch.bands * math::kCspFilters;
+  const std::size_t filters = batch.bands * batch.filters;
   const FitStep step{batch,
                      whitened,
                      thread_arrays<float>(stream, batch.fits(), fit_scratch_size(batch)),
-                     thread_arrays<float>(stream, batch.fits(), batch.channels * math::kCspFilters),
+                     thread_arrays<float>(stream, batch.fits(), batch.channels * batch.filters),
                      {thread_arrays<float>(stream, owners, filters * batch.stride),
                       thread_arrays<float>(stream, owners, filters),
                       thread_arrays<std::int32_t>(stream, owners, filters)}};
-  launch(stream, batch.fits(), FindFilters{step, contrasts});
-  launch(stream, batch.fits(), TakeLogVariances{step});
-  launch(stream, batch.fits(), MeasureInformation{step, labels.is_first});
+  launch(stream, batch.fits(), FindFilters<L>{step, contrasts});
+  launch(stream, batch.fits(), TakeLogVariances<L>{step});
+  launch(stream, batch.fits(), MeasureInformation<L>{step, labels.is_first});
   return step.features;
 }
 
 CandidateLists list_candidates(Stream& stream, const FbcspBatch& batch, const Whitened& whitened,
-                               const std::vector<std::vector<int>>& band_sets) {
+                               const FbcspProblem& problem) {
   std::vector<int> bands;
   std::vector<int> starts{0};
   int room = 0;
-  for (const std::vector<int>& set : band_sets) {
+  for (const std::vector<int>& set : problem.band_sets) {
     bands.insert(bands.end(), set.begin(), set.end());
     starts.push_back(static_cast<int>(bands.size()));
-    room = std::max(room, static_cast<int>(set.size()) * math::kCspFilters);
+    room = std::max(room, static_cast<int>(set.size()) * batch.filters);
   }
-  const std::size_t count = batch.tiles * band_sets.size();
-  const CandidateLists lists{static_cast<int>(band_sets.size()), room,
-                             stream.scratch<math::Candidate>(count * room),
+  const int pair_options = static_cast<int>(problem.filter_pairs.size());
+  const int per_tile = static_cast<int>(problem.band_sets.size()) * pair_options;
+  const std::size_t count = batch.tiles * per_tile;
+  const CandidateLists lists{per_tile, room, stream.scratch<math::Candidate>(count * room),
                              stream.scratch<int>(count)};
   launch(stream, count,
          ListCandidates{batch, whitened.whitenings, stream.upload(bands), stream.upload(starts),
-                        lists});
+                        stream.upload(problem.filter_pairs), pair_options, lists});
   return lists;
 }
 
+template <class L>
 void classify(Stream& stream, const FbcspBatch& batch, const Features& features,
               const SpreadLabels& labels, const CandidateLists& lists,
               const std::vector<int>& feature_counts, std::uint16_t* counts) {
-  const std::size_t threads = batch.tiles * lists.band_sets * batch.labellings;
+  const std::size_t threads = batch.tiles * lists.per_tile * batch.labellings;
   const int most = feature_counts.back();
   auto* on_device = stream.scratch<std::uint16_t>(threads * feature_counts.size());
-  launch(
-      stream, threads,
-      Classify{batch, features, labels.is_first, lists, stream.upload(feature_counts),
-               static_cast<int>(feature_counts.size()),
-               thread_arrays<std::int32_t>(stream, threads, most),
-               thread_arrays<float>(stream, threads, math::rlda_scratch_size(most, batch.trials)),
-               on_device});
+  launch(stream, threads,
+         Classify<L>{
+             batch, features, labels.is_first, lists, stream.upload(feature_counts),
+             static_cast<int>(feature_counts.size()),
+             thread_arrays<std::int32_t>(stream, threads, most),
+             thread_arrays<float>(stream, threads, math::rlda_scratch_size(most, batch.trials)),
+             on_device});
   stream.download(on_device, threads * feature_counts.size(), counts);
 }
 
@@ -198,6 +202,7 @@ class CudaSweep : public FbcspSweep {
             .channels = problem_->channels,
             .packed = math::packed_size(problem_->channels),
             .bands = problem_->bands(),
+            .filters = std::max(math::kCspFilters, 2 * problem_->filter_pairs.back()),
             .folds = static_cast<int>(folds_.size()),
             .labellings = static_cast<int>(labels.size() / problem_->trials),
             .window_length = problem_->window_lengths[window]};
@@ -214,9 +219,13 @@ class CudaSweep : public FbcspSweep {
     const Whitened whitened =
         whiten_trials(stream, batch, take_covariances(stream, batch, filtered, ends));
     const SpreadLabels spread = spread_labels(stream, batch, labels);
-    const Features features = fit_bands(stream, batch, whitened, spread);
-    const CandidateLists lists = list_candidates(stream, batch, whitened, problem_->band_sets);
-    classify(stream, batch, features, spread, lists, problem_->feature_counts, counts);
+    const CandidateLists lists = list_candidates(stream, batch, whitened, *problem_);
+    const auto fit_and_classify = [&]<class L>(L) {
+      const Features features = fit_bands<L>(stream, batch, whitened, spread);
+      classify<L>(stream, batch, features, spread, lists, problem_->feature_counts, counts);
+    };
+    if (batch.filters == math::kFiltersOf<FitLane>) return fit_and_classify(FitLane());
+    fit_and_classify(FourPairLane());
   }
 
   const DevicePool& pool_;

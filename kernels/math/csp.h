@@ -10,9 +10,21 @@ inline constexpr int kCspFilters = 6;
 // Filters whose features are accumulated in registers at once.
 inline constexpr int kFilterBlock = 3;
 
-// Below rank 6 only the first filters mean anything.
-VIGIL_MATH constexpr int usable_filters(int rank) {
-  return rank < kCspFilters ? rank / 2 * 2 : kCspFilters;
+// Lanes of this type find a fourth pair of filters. The count belongs to the type, so that loops
+// over the filters unroll.
+template <class L>
+struct FourPairs : L {};
+
+template <class L>
+inline constexpr int kFiltersOf = kCspFilters;
+template <class L>
+inline constexpr int kFiltersOf<FourPairs<L>> = 8;
+template <class L>
+inline constexpr int kBlockOf = kFiltersOf<L> % kFilterBlock == 0 ? kFilterBlock : 2;
+
+// Below a rank of `filters` only the first filters mean anything.
+VIGIL_MATH constexpr int usable_filters(int rank, int filters = kCspFilters) {
+  return rank < filters ? rank / 2 * 2 : filters;
 }
 
 VIGIL_MATH constexpr int csp_scratch_size(int rank) {
@@ -28,12 +40,12 @@ VIGIL_MATH void find_csp_filters(typename L::Reals contrast, int rank, typename 
   const auto rest = scratch + (2 * rank + 1);
   tridiagonalise<L>(contrast, t, rest);
   const auto scale = normalise_spectrum<L>(t);
-  typename L::Real values[kCspFilters];
-  bisect_ends<L, kCspFilters>(t, values);
-  iterate_inverse<L, kCspFilters>(t, values, rest, filters);
-  undo_reflections<L, kCspFilters>(contrast, rank, filters);
+  typename L::Real values[kFiltersOf<L>];
+  bisect_ends<L, kFiltersOf<L>>(t, values);
+  iterate_inverse<L, kFiltersOf<L>>(t, values, rest, filters);
+  undo_reflections<L, kFiltersOf<L>>(contrast, rank, filters);
   VIGIL_UNROLL
-  for (int k = 0; k < kCspFilters; ++k) strengths[k] = L::abs(values[k]) * scale;
+  for (int k = 0; k < kFiltersOf<L>; ++k) strengths[k] = L::abs(values[k]) * scale;
 }
 
 // For a positive, normal x. Our own, so that every back end rounds alike.
@@ -65,18 +77,18 @@ struct WhitenedTrials {
 template <class L>
 VIGIL_MATH void pack_outer_products(typename L::Reals filters, int rank, typename L::Reals out) {
   for (int i = 0; i < rank; ++i) {
-    typename L::Real twice[kFilterBlock];
-    const auto row = out + packed_size(i) * kFilterBlock;
+    typename L::Real twice[kBlockOf<L>];
+    const auto row = out + packed_size(i) * kBlockOf<L>;
     VIGIL_UNROLL
-    for (int k = 0; k < kFilterBlock; ++k) {
-      const typename L::Real element = filters[i * kCspFilters + k];
+    for (int k = 0; k < kBlockOf<L>; ++k) {
+      const typename L::Real element = filters[i * kFiltersOf<L> + k];
       twice[k] = element + element;
-      row[i * kFilterBlock + k] = element * element;
+      row[i * kBlockOf<L> + k] = element * element;
     }
     for (int j = 0; j < i; ++j) {
       VIGIL_UNROLL
-      for (int k = 0; k < kFilterBlock; ++k) {
-        row[j * kFilterBlock + k] = twice[k] * filters[j * kCspFilters + k];
+      for (int k = 0; k < kBlockOf<L>; ++k) {
+        row[j * kBlockOf<L> + k] = twice[k] * filters[j * kFiltersOf<L> + k];
       }
     }
   }
@@ -86,11 +98,11 @@ VIGIL_MATH void pack_outer_products(typename L::Reals filters, int rank, typenam
 template <class L>
 VIGIL_MATH void log_variance_block(typename L::Reals outer_products, const WhitenedTrials& trials,
                                    int first_trial, typename L::Reals features) {
-  typename L::Real sums[L::kTrialBlock][kFilterBlock];
+  typename L::Real sums[L::kTrialBlock][kBlockOf<L>];
   VIGIL_UNROLL
   for (int t = 0; t < L::kTrialBlock; ++t) {
     VIGIL_UNROLL
-    for (int k = 0; k < kFilterBlock; ++k) sums[t][k] = L::splat(0);
+    for (int k = 0; k < kBlockOf<L>; ++k) sums[t][k] = L::splat(0);
   }
   const float* entries = trials.covariances + first_trial;
   for (int p = 0, end = packed_size(trials.rank); p < end; ++p, entries += trials.stride) {
@@ -98,8 +110,8 @@ VIGIL_MATH void log_variance_block(typename L::Reals outer_products, const White
     for (int t = 0; t < L::kTrialBlock; ++t) {
       const auto entry = L::splat(entries[t]);
       VIGIL_UNROLL
-      for (int k = 0; k < kFilterBlock; ++k) {
-        sums[t][k] = L::mul_add(outer_products[p * kFilterBlock + k], entry, sums[t][k]);
+      for (int k = 0; k < kBlockOf<L>; ++k) {
+        sums[t][k] = L::mul_add(outer_products[p * kBlockOf<L> + k], entry, sums[t][k]);
       }
     }
   }
@@ -107,20 +119,20 @@ VIGIL_MATH void log_variance_block(typename L::Reals outer_products, const White
   for (int t = 0; t < L::kTrialBlock; ++t) {
     const auto scale = L::splat(trials.scales[first_trial + t]);
     VIGIL_UNROLL
-    for (int k = 0; k < kFilterBlock; ++k) {
+    for (int k = 0; k < kBlockOf<L>; ++k) {
       // Rounding can take a variance that is all but zero below it.
       const auto variance = L::max(sums[t][k] * scale, L::splat(1e-12F));
-      features[(first_trial + t) * kCspFilters + k] = natural_log<L>(variance);
+      features[(first_trial + t) * kFiltersOf<L> + k] = natural_log<L>(variance);
     }
   }
 }
 
 // ln(w' C w) as [trial][filter], for trials.stride trials. `scratch` holds
-// kFilterBlock * packed_size(rank).
+// kBlockOf<L> * packed_size(rank).
 template <class L>
 VIGIL_MATH void log_variance_features(typename L::Reals filters, const WhitenedTrials& trials,
                                       typename L::Reals scratch, typename L::Reals features) {
-  for (int k = 0; k < kCspFilters; k += kFilterBlock) {
+  for (int k = 0; k < kFiltersOf<L>; k += kBlockOf<L>) {
     pack_outer_products<L>(filters + k, trials.rank, scratch);
     for (int first = 0; first < trials.stride; first += L::kTrialBlock) {
       log_variance_block<L>(scratch, trials, first, features + k);

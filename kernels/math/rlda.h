@@ -54,7 +54,7 @@ VIGIL_MATH void gather_chosen(typename L::Reals features, typename L::Ints chose
                               const Rlda<L>& lda, const int* trials, int count,
                               typename L::Reals out) {
   for (int i = 0; i < count; ++i) out[i * lda.width + lda.width - 1] = L::splat(0);
-  L::gather_rows(features, kCspFilters, trials, count, chosen, lda.features, out, lda.width);
+  L::gather_rows(features, kFiltersOf<L>, trials, count, chosen, lda.features, out, lda.width);
 }
 
 template <class L>

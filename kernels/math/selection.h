@@ -31,38 +31,38 @@ VIGIL_MATH void select_tertiles(typename L::Reals features, const FoldView& fold
                                 typename L::Reals sorted) {
   const int n = fold.train_count;
   for (int first = 0; first + kSortBlock <= n; first += kSortBlock) {
-    for (int k = 0; k < kCspFilters; ++k) {
+    for (int k = 0; k < kFiltersOf<L>; ++k) {
       typename L::Real block[kSortBlock];
       VIGIL_UNROLL
       for (int i = 0; i < kSortBlock; ++i)
-        block[i] = features[fold.train[first + i] * kCspFilters + k];
+        block[i] = features[fold.train[first + i] * kFiltersOf<L> + k];
       sort_block<L>(block);
       VIGIL_UNROLL
-      for (int i = 0; i < kSortBlock; ++i) sorted[(first + i) * kCspFilters + k] = block[i];
+      for (int i = 0; i < kSortBlock; ++i) sorted[(first + i) * kFiltersOf<L> + k] = block[i];
     }
   }
   for (int i = n - n % kSortBlock; i < n; ++i) {
-    const auto trial = features + fold.train[i] * kCspFilters;
+    const auto trial = features + fold.train[i] * kFiltersOf<L>;
     VIGIL_UNROLL
-    for (int k = 0; k < kCspFilters; ++k) sorted[i * kCspFilters + k] = trial[k];
+    for (int k = 0; k < kFiltersOf<L>; ++k) sorted[i * kFiltersOf<L> + k] = trial[k];
   }
   const Comparator* const end = fold.network + fold.network_size;
   for (const Comparator* step = fold.network; step != end; ++step) {
-    const auto low = sorted + step->low * kCspFilters;
-    const auto high = sorted + step->high * kCspFilters;
+    const auto low = sorted + step->low * kFiltersOf<L>;
+    const auto high = sorted + step->high * kFiltersOf<L>;
     VIGIL_UNROLL
-    for (int k = 0; k < kCspFilters; ++k) {
+    for (int k = 0; k < kFiltersOf<L>; ++k) {
       const typename L::Real a = low[k];
       const typename L::Real b = high[k];
       low[k] = L::min(a, b);
       high[k] = L::max(a, b);
     }
   }
-  for (int k = 0; k < kCspFilters; ++k) {
-    const auto low_cut = rank_in_two_runs<L, kCspFilters>(sorted + k, n, n / 3);
-    sorted[2 * n / 3 * kCspFilters + k] =
-        rank_in_two_runs<L, kCspFilters>(sorted + k, n, 2 * n / 3);
-    sorted[n / 3 * kCspFilters + k] = low_cut;
+  for (int k = 0; k < kFiltersOf<L>; ++k) {
+    const auto low_cut = rank_in_two_runs<L, kFiltersOf<L>>(sorted + k, n, n / 3);
+    sorted[2 * n / 3 * kFiltersOf<L> + k] =
+        rank_in_two_runs<L, kFiltersOf<L>>(sorted + k, n, 2 * n / 3);
+    sorted[n / 3 * kFiltersOf<L> + k] = low_cut;
   }
 }
 
@@ -76,34 +76,34 @@ VIGIL_LANE_OP typename L::Int purity_of(typename L::Int tally, const std::int32_
 }
 
 // For one band's features, [trial][filter]: n times each filter's mutual information, in the units
-// of fold.x_log_x. `scratch` holds n * kCspFilters.
+// of fold.x_log_x. `scratch` holds n * kFiltersOf<L>.
 template <class L>
 VIGIL_MATH void mutual_information(typename L::Reals features, typename L::Reals is_first,
                                    const FoldView& fold, typename L::Reals scratch,
                                    typename L::Ints information) {
   using Int = typename L::Int;
   select_tertiles<L>(features, fold, scratch);
-  const auto low_cuts = scratch + fold.train_count / 3 * kCspFilters;
-  const auto high_cuts = scratch + 2 * fold.train_count / 3 * kCspFilters;
+  const auto low_cuts = scratch + fold.train_count / 3 * kFiltersOf<L>;
+  const auto high_cuts = scratch + 2 * fold.train_count / 3 * kFiltersOf<L>;
   Int everything = L::splat_int(0);
-  Int above_low[kCspFilters];
-  Int above_high[kCspFilters];
+  Int above_low[kFiltersOf<L>];
+  Int above_high[kFiltersOf<L>];
   VIGIL_UNROLL
-  for (int k = 0; k < kCspFilters; ++k) above_low[k] = above_high[k] = everything;
+  for (int k = 0; k < kFiltersOf<L>; ++k) above_low[k] = above_high[k] = everything;
   for (int i = 0; i < fold.train_count; ++i) {
-    const auto trial = features + fold.train[i] * kCspFilters;
+    const auto trial = features + fold.train[i] * kFiltersOf<L>;
     const Int one =
         L::if_greater(is_first[fold.train[i]], L::splat(0), L::splat_int(0x10001), L::splat_int(1));
     everything = everything + one;
     VIGIL_UNROLL
-    for (int k = 0; k < kCspFilters; ++k) {
+    for (int k = 0; k < kFiltersOf<L>; ++k) {
       above_low[k] = L::if_greater(trial[k], low_cuts[k], above_low[k] + one, above_low[k]);
       above_high[k] = L::if_greater(trial[k], high_cuts[k], above_high[k] + one, above_high[k]);
     }
   }
   const Int unsplit = purity_of<L>(everything, fold.x_log_x);
   VIGIL_UNROLL
-  for (int k = 0; k < kCspFilters; ++k) {
+  for (int k = 0; k < kFiltersOf<L>; ++k) {
     information[k] = purity_of<L>(everything - above_low[k], fold.x_log_x) +
                      purity_of<L>(above_low[k] - above_high[k], fold.x_log_x) +
                      purity_of<L>(above_high[k], fold.x_log_x) - unsplit;
@@ -113,7 +113,7 @@ VIGIL_MATH void mutual_information(typename L::Reals features, typename L::Reals
 // A feature that a classifier may choose.
 struct Candidate {
   int filter;  // index into the information and the strengths
-  int offset;  // of its first trial in the features; later trials follow kCspFilters apart
+  int offset;  // of its first trial in the features; later trials follow kFiltersOf<L> apart
 };
 
 // Writes the offsets of the best `wanted` <= count candidates, best first: by information, then by

@@ -79,6 +79,15 @@ TEST_F(FbcspParity, WithASecondWindowAndTheMostFeatures) {
   EXPECT_TRUE(matches_cpu(problem, 40, 1));
 }
 
+TEST_F(FbcspParity, WithOneToFourFilterPairs) {
+  for (const int channels : {3, 7, 8, 16}) {
+    FbcspProblem problem = noise_problem({.channels = channels, .rank = channels});
+    problem.feature_counts = {4, kMaxFbcspFeatures};
+    problem.filter_pairs = {1, 2, 3, kMaxFbcspPairs};
+    EXPECT_TRUE(matches_cpu(problem, 33));
+  }
+}
+
 TEST_F(FbcspParity, CountsIgnoreWhichLabellingsShareTheCall) {
   const NoiseShape shape;
   const auto sweep = on_gpu(shape);
