@@ -1,4 +1,4 @@
-// The frequency bands of du Bois et al. (2026).
+// The frequency bands of du Bois et al. (2026), and those of nested FBCSP.
 #pragma once
 
 #include <array>
@@ -22,5 +22,16 @@ inline constexpr std::array<Band, 6> kBands{{{"delta", 0.5, 4},
 // Band set s is the four adjacent bands from kBands[s] on.
 inline constexpr int kBandsInSet = 4;
 inline constexpr int kBandSets = kBands.size() - kBandsInSet + 1;
+
+// Dayan et al. (2019) have nine bands, and do not give their edges in the text.
+inline constexpr std::array<Band, 9> kNestedBands{{{"4-8", 4, 8},
+                                                   {"8-12", 8, 12},
+                                                   {"12-16", 12, 16},
+                                                   {"16-20", 16, 20},
+                                                   {"20-24", 20, 24},
+                                                   {"24-28", 24, 28},
+                                                   {"28-32", 28, 32},
+                                                   {"32-36", 32, 36},
+                                                   {"36-40", 36, 40}}};
 
 }  // namespace vigil

@@ -5,6 +5,8 @@
 #include "host/core/vectors.h"
 #include "host/decoding/contributions.h"
 #include "host/decoding/evidence.h"
+#include "host/decoding/nested.h"
+#include "host/decoding/questions.h"
 #include "host/decoding/record.h"
 #include "host/decoding/relabelings.h"
 #include "vigil/v1/decode.pb.h"
@@ -18,13 +20,16 @@ constexpr int kSmallestDefaultUnit = 32;
 constexpr double kUnitCostS = 30;
 constexpr std::size_t kUnitBytes = std::size_t{256} << 20;
 
-class DecodePlan : public Plan {
+class DecodePlan : public DecodingPlan {
  public:
   DecodePlan(const v1::DecodeSpec& spec, const Context& context)
       : spec_(spec),
         setup_(set_up_decoding(spec, context)),
+        nested_(spec.method() == "nested" ? std::make_unique<NestedSearch>(spec, setup_) : nullptr),
         relabelings_(setup_.trials.trials, setup_.design, spec.permutations(), spec.seed()),
         per_unit_(labellings_per_unit() - 1) {}
+
+  const DecodeSetup& setup() const override { return setup_; }
 
   int unit_count() const override {
     return std::max(1, (relabelings_.count() + per_unit_ - 1) / per_unit_);
@@ -38,7 +43,14 @@ class DecodePlan : public Plan {
     for (int r = first; r < std::min(first + per_unit_, relabelings_.count()); ++r) {
       append(labels, relabelings_.at(r));
     }
-    return pack_unit(search_labellings(setup_, labels, context), first, setup_.grid.size());
+    if (!nested_) {
+      return pack_unit(search_labellings(setup_, labels, context), first, setup_.grid.size());
+    }
+    Arrays of_truth;
+    Arrays packed =
+        pack_unit(nested_->search(labels, context, of_truth), first, setup_.grid.size());
+    if (unit == 0) packed.merge(of_truth);
+    return packed;
   }
 
   Result merge(std::span<const Arrays> units, const Context& context) const override {
@@ -50,8 +62,13 @@ class DecodePlan : public Plan {
     summary->set_relabelings(relabelings_.count());
     summary->set_exhaustive(relabelings_.exhaustive());
     record_setup(spec_, setup_, *summary, result);
-    record_sweep(spec_, setup_, sample, *summary, result);
+    if (!nested_) record_sweep(spec_, setup_, sample, *summary, result);
     weigh_evidence(setup_, sample, *summary, result);
+    if (nested_) {
+      nested_->record(units[0], sample.observed, context, *summary, result);
+      return result;
+    }
+    add_sweep_answers(setup_, sample.observed, context, *summary, result);
     const bool decodable = summary->p_corrected() <= std::max(spec_.alpha(), summary->p_floor());
     add_contributions(setup_, sample.observed, relabelings_.truth(), decodable, context, result);
     return result;
@@ -68,7 +85,8 @@ class DecodePlan : public Plan {
                                                             problem.samples * problem.channels *
                                                             problem.trials;
     }
-    return bytes;
+    // Nested, the filtered trials are held three times: to search, to refit and to apply.
+    return nested_ ? 3 * bytes : bytes;
   }
 
   std::size_t unit_bytes() const override {
@@ -84,12 +102,14 @@ class DecodePlan : public Plan {
 
  private:
   double cost_of_one_s() const {
+    if (nested_) return nested_->labelling_cost_s();
     double cost_s = 0;
     for (const SweptSet& set : setup_.sets) cost_s += labelling_cost_s(set.sweep.problem());
     return cost_s;
   }
 
   std::size_t bytes_of_one() const {
+    if (nested_) return nested_->labelling_bytes();
     return sizeof(std::uint16_t) * (setup_.sets[0].sweep.problem().cells() +
                                     setup_.configurations.size() * setup_.grid.size());
   }
@@ -106,14 +126,19 @@ class DecodePlan : public Plan {
 
   const v1::DecodeSpec spec_;
   const DecodeSetup setup_;
+  const std::unique_ptr<const NestedSearch> nested_;  // none for the sweep
   const Relabelings relabelings_;
   const int per_unit_;
 };
 
 }  // namespace
 
-std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context) {
+std::unique_ptr<DecodingPlan> plan_decoding(const v1::DecodeSpec& spec, const Context& context) {
   return std::make_unique<DecodePlan>(spec, context);
+}
+
+std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context) {
+  return plan_decoding(spec, context);
 }
 
 }  // namespace vigil

@@ -9,8 +9,18 @@ namespace vigil {
 namespace v1 {
 class DecodeSpec;
 }
+struct DecodeSetup;
 
-// Time-resolved FBCSP with its sweep and permutation test. A unit is a range of relabelings.
+// The plan of either method. Its result's summary is a DecodeSummary.
+class DecodingPlan : public Plan {
+ public:
+  virtual const DecodeSetup& setup() const = 0;
+};
+
+std::unique_ptr<DecodingPlan> plan_decoding(const v1::DecodeSpec& spec, const Context& context);
+
+// Time-resolved FBCSP by a sweep or nested, with its permutation test. A unit is a range of
+// relabelings.
 std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context);
 
 }  // namespace vigil

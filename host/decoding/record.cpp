@@ -28,8 +28,8 @@ void record_trials(const v1::DecodeSpec& spec, const DecodeSetup& setup, Result&
 }
 
 void record_filters(const DecodeSetup& setup, Result& result) {
-  for (std::size_t band = 0; band < kBands.size(); ++band) {
-    result.arrays.emplace(fmt::format("filters/{}", kBands[band].name),
+  for (std::size_t band = 0; band < setup.bands.size(); ++band) {
+    result.arrays.emplace(fmt::format("filters/{}", setup.bands[band].name),
                           Array::along("tap", setup.taps[band]));
   }
   for (std::size_t file = 0; file < setup.trials.resampling_taps.size(); ++file) {
@@ -48,6 +48,7 @@ std::vector<std::string> bands_of(const Configuration& configuration) {
 
 void record_setup(const v1::DecodeSpec& spec, const DecodeSetup& setup, v1::DecodeSummary& summary,
                   Result& result) {
+  summary.set_method(spec.method());
   summary.set_trials(setup.trial_count());
   summary.set_dropped_trials(setup.trials.dropped);
   summary.set_design(setup.design.blocks ? "blocks" : "trials");
@@ -104,6 +105,7 @@ void record_sweep(const v1::DecodeSpec& spec, const DecodeSetup& setup, const Nu
   best.set_channel_set(sets[index]);
   best.set_window(windows_s[index]);
   best.set_features(features[index]);
+  best.set_filter_pairs(setup.configurations[index].fbcsp.filter_pairs);
   for (const std::string& band : bands_of(setup.configurations[index])) best.add_bands(band);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -16,9 +17,12 @@ namespace {
 
 static_assert(kMaxTrials <= kMaxFbcspTrials);
 
-// Halves go to the even neighbour, as in NumPy.
-int to_samples(double seconds, double rate_hz) {
-  return static_cast<int>(std::nearbyint(seconds * rate_hz));
+bool is_nested(const v1::DecodeSpec& spec) { return spec.method() == "nested"; }
+
+void require_ascending(const google::protobuf::RepeatedField<int>& counts, std::string_view flag) {
+  if (std::adjacent_find(counts.begin(), counts.end(), std::greater_equal()) == counts.end())
+    return;
+  throw InputError("{} must ascend, as in 2,3,4. Put them in order.", flag);
 }
 
 void check_sweep(const v1::DecodeSpec& spec) {
@@ -31,15 +35,46 @@ void check_sweep(const v1::DecodeSpec& spec) {
     throw InputError("--windows has {} lengths; the limit is {}. Try fewer.", spec.windows_size(),
                      kMaxWindows);
   }
-  const auto& counts = spec.feature_counts();
-  if (std::adjacent_find(counts.begin(), counts.end(), std::greater_equal()) != counts.end()) {
-    throw InputError("--feature-counts must ascend, as in 4,6,8. Put them in order.");
+  require_ascending(spec.feature_counts(), "--feature-counts");
+  require_ascending(spec.nested_pairs(), "--nested-pairs");
+  require_ascending(spec.nested_features(), "--nested-features");
+  if (is_nested(spec) && spec.channels_size() > 1) {
+    throw InputError("--method nested takes one channel set. Give --channels once.");
   }
+}
+
+std::span<const Band> bands_for(const v1::DecodeSpec& spec) {
+  if (is_nested(spec)) return kNestedBands;
+  return kBands;
+}
+
+v1::Reading reading_for(const v1::DecodeSpec& spec) {
+  v1::Reading reading = spec.reading();
+  if (is_nested(spec) && !spec.keep_channels() && reading.cleaning().detect_bad().empty()) {
+    reading.mutable_cleaning()->add_detect_bad("spectrum");
+    reading.mutable_cleaning()->add_detect_bad("kurtosis");
+  }
+  return reading;
+}
+
+void outline_classifiers(const v1::DecodeSpec& spec, FbcspProblem& problem) {
+  if (is_nested(spec)) {
+    problem.window_lengths = {std::ranges::max(problem.window_lengths)};
+    std::vector<int>& all = problem.band_sets.emplace_back(problem.bands());
+    std::iota(all.begin(), all.end(), 0);
+    problem.feature_counts.assign(spec.nested_features().begin(), spec.nested_features().end());
+    problem.filter_pairs.assign(spec.nested_pairs().begin(), spec.nested_pairs().end());
+    return;
+  }
+  for (int set = 0; set < kBandSets; ++set) {
+    problem.band_sets.push_back({set, set + 1, set + 2, set + 3});
+  }
+  problem.feature_counts.assign(spec.feature_counts().begin(), spec.feature_counts().end());
 }
 
 std::vector<std::vector<double>> design_filter_bank(const v1::DecodeSpec& spec) {
   std::vector<std::vector<double>> bank;
-  for (const Band& band : kBands) {
+  for (const Band& band : bands_for(spec)) {
     const std::vector<double> taps = design_band_pass(band.low_hz, band.high_hz, spec.rate());
     bank.push_back(spec.zero_phase() ? taps : to_minimum_phase(taps));
   }
@@ -66,10 +101,7 @@ FbcspProblem outline_problem(const v1::DecodeSpec& spec, const DecodeSetup& setu
     problem.window_ends.push_back(to_samples(time_s, spec.rate()) - first);
   }
   problem.samples = problem.window_ends.back();
-  for (int set = 0; set < kBandSets; ++set) {
-    problem.band_sets.push_back({set, set + 1, set + 2, set + 3});
-  }
-  problem.feature_counts.assign(spec.feature_counts().begin(), spec.feature_counts().end());
+  outline_classifiers(spec, problem);
   return problem;
 }
 
@@ -138,7 +170,7 @@ void add_set(ChannelSpan span, FbcspProblem problem, DecodeSetup& setup) {
     span.append_epoch(setup.trials, trial, problem.epochs);
   }
   for (int window = 0; window < std::ssize(problem.window_lengths); ++window) {
-    for (int band_set = 0; band_set < kBandSets; ++band_set) {
+    for (int band_set = 0; band_set < std::ssize(problem.band_sets); ++band_set) {
       for (const int count : problem.feature_counts) {
         setup.configurations.push_back(
             {static_cast<int>(setup.sets.size()), {window, band_set, count}});
@@ -152,7 +184,7 @@ void require_room_to_filter(const MontageChoice& montage, const DecodeSetup& set
                             const std::string& source) {
   std::size_t channels = 0;
   for (const ChannelNames& set : montage.sets) channels += set.size();
-  const std::size_t sample_bytes = sizeof(double) + kBands.size() * sizeof(float);
+  const std::size_t sample_bytes = sizeof(double) + setup.bands.size() * sizeof(float);
   if (channels * setup.trial_count() * setup.trials.samples * sample_bytes > kMaxFilteredBytes) {
     throw InputError(
         "{}: the filtered trials would take over {} GiB. Use fewer channels or runs, a "
@@ -163,16 +195,22 @@ void require_room_to_filter(const MontageChoice& montage, const DecodeSetup& set
 
 }  // namespace
 
+int to_samples(double seconds, double rate_hz) {
+  return static_cast<int>(std::nearbyint(seconds * rate_hz));
+}
+
 DecodeSetup set_up_decoding(const v1::DecodeSpec& spec, const Context& context) {
   check_sweep(spec);
   DecodeSetup setup{.grid = TimeGrid(spec.baseline(), spec.task(), spec.step()),
-                    .taps = design_filter_bank(spec)};
+                    .taps = design_filter_bank(spec),
+                    .bands = bands_for(spec)};
   const FbcspProblem outline = outline_problem(spec, setup);
-  const MontageChoice montage = choose_montage(spec, context);
+  MontageChoice montage = choose_montage(spec, context);
+  if (is_nested(spec)) montage.sets.resize(1);
   const TrialRequest request = request_for(spec, setup.grid, outline, montage);
   const std::string source = join_some(request.files, 3);
 
-  setup.trials = cut_trials(request, spec.reading(), context);
+  setup.trials = cut_trials(request, reading_for(spec), context);
   append(setup.warnings, setup.trials.warnings);
   append(setup.warnings, montage.warnings);
   try {
@@ -189,6 +227,7 @@ DecodeSetup set_up_decoding(const v1::DecodeSpec& spec, const Context& context) 
     context.check_cancelled();
     add_set(span_of_set(names, source, setup), outline, setup);
   }
+  if (is_nested(spec)) setup.configurations.resize(1);
   setup.trials.epochs = {};
   return setup;
 }

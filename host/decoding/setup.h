@@ -7,6 +7,7 @@
 #include "host/core/per_backend.h"
 #include "host/core/plan.h"
 #include "host/core/trials.h"
+#include "host/decoding/bands.h"
 #include "host/decoding/design.h"
 #include "host/decoding/span.h"
 #include "host/decoding/time_grid.h"
@@ -40,12 +41,17 @@ struct DecodeSetup {
   Design design;
   std::vector<std::vector<double>> taps;  // [band]
   std::deque<SweptSet> sets;
-  // Ordered by channel set, window, band set and feature count.
+  // Ordered by channel set, window, band set and feature count. The nested method has just one,
+  // whose filter pairs and features each outer fold chooses anew.
   std::vector<Configuration> configurations;
   std::vector<std::string> warnings;
+  std::span<const Band> bands = kBands;
 
   int trial_count() const { return static_cast<int>(trials.trials.size()); }
 };
+
+// Halves go to the even neighbour, as in NumPy.
+int to_samples(double seconds, double rate_hz);
 
 // Reads the recordings and cuts the trials. The spec's defaults must be filled in.
 DecodeSetup set_up_decoding(const v1::DecodeSpec& spec, const Context& context);

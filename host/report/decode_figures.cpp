@@ -116,19 +116,25 @@ void add_region_table(const Table& regions, Page& page) {
 void add_accuracy_figures(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary,
                           const Result& result, Page& page) {
   const auto& best = summary.best();
+  const bool nested = summary.method() == "nested";
+  const std::string shown =
+      nested ? "Each outer fold's classifier, applied to its test trials at every time."
+             : fmt::format("The best configuration: {} channels, a {:g} s window, {}, {} features.",
+                           summary.channel_sets(best.channel_set()).channels_size(), best.window(),
+                           band_range({best.bands().begin(), best.bands().end()}), best.features());
   page.heading("Accuracy against chance");
   page.figure(accuracy_chart(spec, summary, result),
-              fmt::format("The best configuration: {} channels, a {:g} s window, {}, {} features. "
-                          "The dot is its peak. The grey band is chance for this configuration at "
-                          "one time; only the corrected threshold allows for the search.",
-                          summary.channel_sets(best.channel_set()).channels_size(), best.window(),
-                          band_range({best.bands().begin(), best.bands().end()}), best.features()));
+              shown +
+                  " The dot is the peak. The grey band is chance for this curve at one time; only "
+                  "the corrected threshold allows for the search.");
   const std::vector<double>& maxima = result.values<double>("null_max");
   if (maxima.empty()) return;
   const double lowest = std::min({std::ranges::min(maxima), summary.smoothed_peak_accuracy(), 0.5});
   page.figure(
       null_histogram(maxima, summary.smoothed_peak_accuracy(), summary.corrected_threshold(),
-                     {"Largest smoothed task accuracy of any configuration", lowest, 1.01, true},
+                     {nested ? "Largest smoothed task accuracy"
+                             : "Largest smoothed task accuracy of any configuration",
+                      lowest, 1.01, true},
                      0.2 / summary.trials()),
       fmt::format("What the whole search finds in {} of the same trials. The corrected p is "
                   "the share that reach the observed value, the true labelling included.",

@@ -5,9 +5,12 @@
 #include <cmath>
 
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/report/decode_figures.h"
 #include "host/report/decode_methods.h"
+#include "host/report/decode_nested.h"
 #include "host/report/page.h"
+#include "host/report/questions_section.h"
 #include "host/report/wording.h"
 #include "vigil/v1/decode.pb.h"
 
@@ -77,10 +80,11 @@ void add_rules(const Summary& s, Page& page) {
   page.heading("The corrected test beside the published rules");
   page.table({"Rule", "Here", "Says", "Positive on shuffled labels"}, rows);
   page.paragraph(fmt::format(
-      "The published rules judge the best of {} configurations at its best time, as if it were the "
+      "The published rules judge {} at its best time, as if it were the "
       "only one tried. The last column shows how often that makes each rule fire on this very "
       "recording when the labels carry no information.",
-      s.configurations()));
+      s.method() == "nested" ? "the accuracy"
+                             : fmt::format("the best of {} configurations", s.configurations())));
 }
 
 }  // namespace
@@ -95,18 +99,35 @@ std::vector<std::string> describe_decode(const Summary& summary) {
         "  {:<29}{:<13}{}{}", row.name, row.value, row.rule.fires() ? "positive" : "negative",
         std::isnan(rate) ? "" : fmt::format("  (positive on {} of shuffles)", percent(rate))));
   }
+  append(lines, describe_categories(summary.categories()));
   return lines;
+}
+
+void add_decode_sections(const v1::DecodeSpec& spec, const Summary& summary, const Result& result,
+                         Page& page) {
+  add_accuracy_figures(spec, summary, result, page);
+  add_rules(summary, page);
+  if (summary.method() == "nested") {
+    add_nested_choices(summary, page);
+    add_erds_figure(summary, result, page);
+  } else {
+    add_sweep_figure(spec, summary, result, page);
+    add_contribution_figures(spec, summary, result, page);
+  }
+  add_questions_section(
+      result, summary.classes(0), summary.classes(1),
+      "Each trial was decoded at the task peak and at the baseline peak by a classifier that was "
+      "not trained on it. "
+      "The peaks were picked on these same trials, so both accuracies are too high.",
+      page);
+  add_decode_methods(spec, summary, page);
 }
 
 std::string report_decode(const v1::DecodeSpec& spec, const Summary& summary,
                           const Result& result) {
   Page page(result, fmt::format("Decoding {} against {}", summary.classes(0), summary.classes(1)));
   page.lead(verdict_line(summary), finding_lines(summary), summary.significant());
-  add_accuracy_figures(spec, summary, result, page);
-  add_rules(summary, page);
-  add_sweep_figure(spec, summary, result, page);
-  add_contribution_figures(spec, summary, result, page);
-  add_decode_methods(spec, summary, page);
+  add_decode_sections(spec, summary, result, page);
   return page.finish();
 }
 

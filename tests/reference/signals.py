@@ -47,11 +47,11 @@ def band_pass(data, taps, zero_phase):
     return signal.fftconvolve(held, taps[None], mode="valid", axes=1)
 
 
-def load_problem(result: Path) -> Problem:
+def load_problem(result: Path, bands: tuple[str, ...] = BANDS) -> Problem:
     """Reads the recordings that a result names, and prepares them as its spec says."""
     with h5py.File(result) as file:
         spec, summary = json.loads(file.attrs["spec"]), json.loads(file.attrs["summary"])
-        bank = [file["filters"][band][:] for band in BANDS]
+        bank = [file["filters"][band][:] for band in bands]
         anti_alias = [file["resampling"][str(i)][:] for i in range(len(spec["files"]))]
         folds, times = file["folds"][:], file["times"][:]
     rate = spec["rate"]
