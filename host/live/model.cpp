@@ -1,0 +1,178 @@
+#include "host/live/model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <iterator>
+
+#include "host/core/errors.h"
+#include "host/core/sha256.h"
+#include "host/core/vectors.h"
+#include "host/core/version.h"
+#include "host/hdf5/node.h"
+#include "host/hdf5/writer.h"
+#include "host/io/read.h"
+#include "kernels/fbcsp.h"
+#include "vigil/v1/reading.pb.h"
+
+namespace vigil {
+namespace {
+
+constexpr const char* kModelFormatName = "vigil model";
+constexpr std::int64_t kMaxTaps = 1 << 15;
+
+[[noreturn]] void refuse_as_no_model(const std::string& name) {
+  throw InputError("{}: is not a model. Make one with `vigil calibrate`.", name);
+}
+
+void require_model_size(const std::filesystem::path& path, const std::string& name) {
+  if (std::filesystem::file_size(path) > kMaxModelBytes) refuse_as_no_model(name);
+}
+
+class ModelReader {
+ public:
+  ModelReader(hdf5::Node root, const std::string& name) : root_(std::move(root)), name_(name) {}
+
+  double number(const char* attribute, double low, double high) const {
+    const double value = root_.number_attribute(attribute).value_or(NAN);
+    require(value >= low && value <= high, attribute);
+    return value;
+  }
+
+  std::vector<std::string> texts(const char* dataset, std::int64_t fewest,
+                                 std::int64_t most) const {
+    const hdf5::Node node = root_.at(dataset);
+    require(node.size() >= fewest && node.size() <= most, dataset);
+    return node.texts();
+  }
+
+  // Divides into `rows` rows of `fewest` to `most` values.
+  std::vector<std::vector<double>> rows(const char* dataset, std::int64_t rows, std::int64_t fewest,
+                                        std::int64_t most) const {
+    const hdf5::Node node = root_.at(dataset);
+    const std::int64_t width = node.size() / rows;
+    require(width >= fewest && width <= most && width * rows == node.size(), dataset);
+    const std::vector<double> values = node.numbers();
+    require(std::ranges::all_of(values, [](double x) { return std::abs(x) < 1e15; }), dataset);
+    std::vector<std::vector<double>> divided;
+    for (auto at = values.begin(); at != values.end(); at += width)
+      divided.emplace_back(at, at + width);
+    return divided;
+  }
+
+  void require(bool sound, std::string_view part) const {
+    if (!sound)
+      throw InputError("{}: is damaged, in its {}. Copy it or calibrate again.", name_, part);
+  }
+
+ private:
+  hdf5::Node root_;
+  const std::string& name_;
+};
+
+hdf5::Node open_model(const std::filesystem::path& path, const std::string& name) {
+  require_model_size(path, name);
+  std::string magic(4, ' ');
+  std::ifstream(path, std::ios::binary).read(magic.data(), std::ssize(magic));
+  if (magic != "\x89HDF") refuse_as_no_model(name);
+  hdf5::Node root = hdf5::Node::open(path, name);
+  if (root.text_attribute("format") != kModelFormatName) refuse_as_no_model(name);
+  if (root.number_attribute("format_version").value_or(0) > kModelFormatVersion) {
+    throw InputError(
+        "{}: was written by a newer vigil, in a format that this one cannot read. Update vigil.",
+        name);
+  }
+  return root;
+}
+
+}  // namespace
+
+std::string encode_model(const Model& model) {
+  const std::size_t features = model.features.size();
+  std::size_t longest = 0;
+  for (const Model::Feature& feature : model.features)
+    longest = std::max(longest, feature.taps.size());
+  std::vector<double> filters, taps, weights;
+  for (const Model::Feature& feature : model.features) {
+    append(filters, feature.filter);
+    append(taps, feature.taps);
+    weights.push_back(feature.weight);
+    taps.resize(weights.size() * longest);
+  }
+  return hdf5::encode(
+      {{"format", kModelFormatName},
+       {"format_version", kModelFormatVersion},
+       {"version", std::string(version())},
+       {"rate", model.rate_hz},
+       {"window_samples", model.window},
+       {"peak_time", model.peak_time_s},
+       {"bias", model.bias},
+       {"full_scale", model.full_scale},
+       {"accuracy", model.accuracy},
+       {"p_corrected", model.p_corrected}},
+      {{"classes", Array::along("class", model.classes)},
+       {"channels", Array::along("channel", model.channels)},
+       {"filters",
+        Array(filters, {{"feature", features}, {"channel", model.channels.size()}}, "1/uV")},
+       {"taps", Array(taps, {{"feature", features}, {"tap", longest}})},
+       {"weights", Array::along("feature", weights)},
+       {"recordings_sha256", Array::along("recording", model.recordings_sha256)}});
+}
+
+Model read_model(const std::filesystem::path& path, const std::string& name) {
+  const ModelReader file(open_model(path, name), name);
+  Model model{.classes = file.texts("classes", 2, 2),
+              .channels = file.texts("channels", 2, kMaxFbcspChannels),
+              .rate_hz = file.number("rate", 84, 2048),
+              .window = static_cast<int>(file.number("window_samples", 2, 30 * 2048)),
+              .peak_time_s = file.number("peak_time", -60, 60),
+              .bias = file.number("bias", -1e18, 1e18),
+              .full_scale = file.number("full_scale", 1e-18, 1e18),
+              .accuracy = file.number("accuracy", 0, 1),
+              .p_corrected = file.number("p_corrected", 0, 1),
+              .recordings_sha256 = file.texts("recordings_sha256", 0, 4096)};
+  const std::vector<double> weights = file.rows("weights", 1, 1, kMaxFbcspFeatures)[0];
+  const std::int64_t channels = std::ssize(model.channels);
+  auto filters = file.rows("filters", std::ssize(weights), channels, channels);
+  auto taps = file.rows("taps", std::ssize(weights), 1, kMaxTaps);
+  for (std::size_t f = 0; f < weights.size(); ++f) {
+    while (taps[f].size() > 1 && taps[f].back() == 0) taps[f].pop_back();
+    model.features.push_back({std::move(filters[f]), std::move(taps[f]), weights[f]});
+  }
+  return model;
+}
+
+std::string read_model_bytes(const std::filesystem::path& path, const std::string& name) {
+  require_model_size(path, name);
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+std::string recording_sha256(const std::string& file, Inputs& inputs) {
+  const auto bytes = [&](const std::string& name) {
+    return std::filesystem::file_size(inputs.locate(name));
+  };
+  return sha256_of_file(inputs.locate(std::ranges::max(files_of(file, inputs), {}, bytes)));
+}
+
+bool was_trained_on(const Model& model, const std::string& file, Inputs& inputs) {
+  return std::ranges::count(model.recordings_sha256, recording_sha256(file, inputs)) > 0;
+}
+
+void require_live_signal(const v1::Reading& options) {
+  const v1::Cleaning& cleaning = options.cleaning();
+  const std::pair<bool, const char*> steps[] = {{cleaning.has_band_pass(), "--band-pass"},
+                                                {!cleaning.notch().empty(), "--notch"},
+                                                {cleaning.remove_blinks(), "--remove-blinks"},
+                                                {cleaning.has_interpolate(), "--interpolate"},
+                                                {!cleaning.reference().empty(), "--reference"}};
+  for (const auto& [asked, flag] : steps) {
+    if (!asked) continue;
+    throw InputError(
+        "{} changes the signal, and a live run would not. Leave it out: a model has its own band "
+        "and spatial filters.",
+        flag);
+  }
+}
+
+}  // namespace vigil

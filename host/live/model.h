@@ -1,0 +1,57 @@
+// What a calibration leaves for live runs, and its file. docs/live.md gives the layout.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "host/core/inputs.h"
+
+namespace vigil {
+
+namespace v1 {
+class Reading;
+}
+
+// Raise it when a reader of the last version could decode differently.
+inline constexpr int kModelFormatVersion = 1;
+inline constexpr std::size_t kMaxModelBytes = 3 << 20;
+
+// The signed distance is the sum of weight * ln(variance) over the features, less the bias. 0 or
+// more is classes[0].
+struct Model {
+  struct Feature {
+    std::vector<double> filter;  // [channel], on microvolts
+    std::vector<double> taps;    // of its band, causal
+    double weight = 0;
+  };
+
+  std::vector<std::string> classes;
+  std::vector<std::string> channels;
+  double rate_hz = 0;
+  int window = 0;  // in samples
+  double peak_time_s = 0;
+  std::vector<Feature> features;
+  double bias = 0;
+  double full_scale = 1;  // the distance that is heard at 90 degrees
+
+  // Of the calibration.
+  double accuracy = 0;
+  double p_corrected = 1;
+  std::vector<std::string> recordings_sha256;
+};
+
+std::string encode_model(const Model& model);
+
+// These throw InputError, calling the file `name`.
+Model read_model(const std::filesystem::path& path, const std::string& name);
+std::string read_model_bytes(const std::filesystem::path& path, const std::string& name);
+
+// The SHA-256 of the largest of the files that make up a recording, which holds its samples.
+std::string recording_sha256(const std::string& file, Inputs& inputs);
+bool was_trained_on(const Model& model, const std::string& file, Inputs& inputs);
+
+// Throws InputError if the options change the signal in a way that a live run would not.
+void require_live_signal(const v1::Reading& options);
+
+}  // namespace vigil

@@ -1,0 +1,26 @@
+// The reports of `calibrate` and `replay`.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class CalibrateSpec;
+class CalibrateSummary;
+class LiveSummary;
+class ReplaySpec;
+}  // namespace v1
+
+std::vector<std::string> describe_calibrate(const v1::CalibrateSummary& summary);
+std::string report_calibrate(const v1::CalibrateSpec& spec, const v1::CalibrateSummary& summary,
+                             const Result& result);
+
+std::vector<std::string> describe_replay(const v1::LiveSummary& summary);
+std::string report_replay(const v1::ReplaySpec& spec, const v1::LiveSummary& summary,
+                          const Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_test(live vigil_live)
