@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "client/cli/live_commands.h"
 #include "client/cli/local_run.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/remote_run.h"
@@ -45,6 +46,7 @@ const Registration analysis_commands([] {
     commands.push_back(
         {analysis.name, help_for(*analysis.empty_spec), analysis_flags(analysis),
          [&analysis](const Arguments& arguments) { run_analysis(analysis, arguments); }});
+    adapt_live_command(analysis, commands.back());
   }
   return commands;
 });

@@ -19,6 +19,7 @@
 #include "host/server/address.h"
 #include "host/server/job_board.h"
 #include "host/server/job_service.h"
+#include "host/server/live_service.h"
 #include "host/server/log.h"
 #include "host/server/pem.h"
 #include "host/server/refusal.h"
@@ -40,6 +41,7 @@ using Services = std::map<std::string, std::unique_ptr<grpc::Service>>;
 Services make_services(const Facilities& facilities, Gate& gate, JobBoard& board) {
   Services services;
   services["vigil.v1.JobService"] = make_job_service(facilities, gate, board);
+  services["vigil.v1.LiveService"] = make_live_service(facilities, gate);
   return services;
 }
 
