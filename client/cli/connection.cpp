@@ -95,7 +95,8 @@ class Connection::Calls {
     if (address.empty()) throw InputError("No server is named. Give --server HOST:PORT.");
     // The status says all that gRPC's own log lines would.
     gpr_set_log_function([](gpr_log_func_args*) {});
-    stub = v1::JobService::NewStub(open_channel(address, arguments));
+    channel = open_channel(address, arguments);
+    stub = v1::JobService::NewStub(channel);
     v1::ServerInfo info;
     const Status status = once(&Stub::GetServerInfo, v1::GetServerInfoRequest(), info);
     // Anything but gRPC's own failure to connect comes from a server that is there, and busy.
@@ -200,6 +201,7 @@ class Connection::Calls {
   }
 
   const std::string address;
+  std::shared_ptr<grpc::Channel> channel;
   std::unique_ptr<Stub> stub;
 
  private:
@@ -236,6 +238,12 @@ Connection::Connection(const Arguments& arguments) : calls_(std::make_unique<Cal
 Connection::~Connection() = default;
 
 const std::string& Connection::address() const { return calls_->address; }
+
+std::shared_ptr<grpc::Channel> Connection::channel() const { return calls_->channel; }
+
+std::unique_ptr<ClientContext> Connection::new_context() const { return calls_->new_context(); }
+
+void Connection::check(const Status& status) { require_ok(status); }
 
 v1::Job Connection::submit(const v1::SubmitJobRequest& request) {
   v1::Job job;

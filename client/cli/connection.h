@@ -9,6 +9,12 @@
 #include "client/cli/command.h"
 #include "vigil/v1/service.pb.h"
 
+namespace grpc {
+class Channel;
+class ClientContext;
+class Status;
+}  // namespace grpc
+
 namespace vigil::cli {
 
 // --server, and how to reach it.
@@ -21,6 +27,11 @@ class Connection {
   ~Connection();
 
   const std::string& address() const;
+
+  // For other services' stubs. A context carries the token, and check() throws a refusal.
+  std::shared_ptr<grpc::Channel> channel() const;
+  std::unique_ptr<grpc::ClientContext> new_context() const;
+  static void check(const grpc::Status& status);
 
   // Uploads those of the request's inputs that the server lacks, reading each by its name.
   v1::Job submit(const v1::SubmitJobRequest& request);

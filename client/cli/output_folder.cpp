@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "client/cli/live_commands.h"
 #include "client/cli/local_run.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
@@ -40,6 +41,7 @@ void deliver(const Analysis& analysis, const Message& spec, const Message& summa
   write_files(folder, files);
   print_summary(analysis, summary, arguments.has("json"));
   if (files.empty()) return;
+  install_model(analysis, files, arguments);
   (arguments.has("json") ? print_note : print_line)("Report: " + (folder / "report.html").string());
 }
 

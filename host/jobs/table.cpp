@@ -5,9 +5,12 @@
 #include "host/crossval/crossval.h"
 #include "host/decoding/decode.h"
 #include "host/info/info.h"
+#include "host/live/calibrate.h"
+#include "host/live/replay.h"
 #include "host/report/crossval_report.h"
 #include "host/report/decode_report.h"
 #include "host/report/info_report.h"
+#include "host/report/live_report.h"
 #include "host/report/simulate_report.h"
 #include "host/simulate/simulate.h"
 #include "vigil/v1/job.pb.h"
@@ -40,9 +43,11 @@ Analysis row(std::string name, std::unique_ptr<Plan> (*plan)(const Spec&, const 
 
 std::span<const Analysis> analyses() {
   static const std::vector<Analysis> table{
+      row("calibrate", plan_calibrate, describe_calibrate, report_calibrate),
       row("crossval", plan_crossval, describe_crossval, report_crossval),
       row("decode", plan_decode, describe_decode, report_decode),
       row("info", plan_info, describe_info, report_info, /*always_writes=*/false),
+      row("replay", plan_replay, describe_replay, report_replay),
       row("simulate", plan_simulate, describe_simulate, report_simulate),
   };
   return table;

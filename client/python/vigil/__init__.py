@@ -18,6 +18,7 @@ from vigil.errors import (
     UnavailableError,
     VigilError,
 )
+from vigil.live import Live
 from vigil.result import Result, open_result
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "Job",
     "JobStatus",
+    "Live",
     "NotFoundError",
     "Result",
     "UnavailableError",
