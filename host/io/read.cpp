@@ -11,6 +11,7 @@
 #include "host/io/events_table.h"
 #include "host/io/fif_tags.h"
 #include "host/io/formats.h"
+#include "host/io/manifest.h"
 #include "host/io/names.h"
 #include "host/io/positions.h"
 #include "host/io/sidecars.h"
@@ -256,7 +257,9 @@ Recording read_recording(const std::string& name, Inputs& inputs, const v1::Read
   return std::move(recording);
 }
 
-std::vector<std::string> files_of(const std::string& name, Inputs& inputs) {
+namespace {
+
+std::vector<std::string> with_companions(const std::string& name, Inputs& inputs) {
   const std::string own = without_last_slash(name);
   std::vector<std::string> names = is_mff(own, inputs) ? mff_files(own, inputs) : std::vector{name};
   const std::string head = inputs.has_file(name) ? InputFile(name, inputs).head(128) : "";
@@ -274,6 +277,16 @@ std::vector<std::string> files_of(const std::string& name, Inputs& inputs) {
   for (const char* suffix : {"events.tsv", "channels.tsv", "electrodes.tsv"}) {
     if (const std::optional<std::string> sidecar = find_sidecar(own, suffix, inputs))
       names.push_back(*sidecar);
+  }
+  return names;
+}
+
+}  // namespace
+
+std::vector<std::string> files_of(const std::string& name, Inputs& inputs) {
+  std::vector<std::string> names = with_companions(result_file(name, inputs), inputs);
+  for (const std::string& listed : listed_in_manifest(name, inputs)) {
+    std::ranges::move(with_companions(listed, inputs), std::back_inserter(names));
   }
   return names;
 }
