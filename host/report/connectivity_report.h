@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class ConnectivitySpec;
+class ConnectivitySummary;
+}  // namespace v1
+
+std::vector<std::string> describe_connectivity(const v1::ConnectivitySummary& summary);
+
+std::string report_connectivity(const v1::ConnectivitySpec& spec,
+                                const v1::ConnectivitySummary& summary, const Result& result);
+
+}  // namespace vigil

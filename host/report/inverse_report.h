@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class InverseSpec;
+class InverseSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_inverse(const v1::InverseSummary& summary);
+
+std::string report_inverse(const v1::InverseSpec& spec, const v1::InverseSummary& summary,
+                           const Result& result);
+
+}  // namespace vigil
