@@ -1,0 +1,1 @@
+vigil_test(sources vigil_sources)
