@@ -4,7 +4,9 @@
 #include <stdexcept>
 #include <string>
 
+#include "kernels/coherency.h"
 #include "kernels/fbcsp.h"
+#include "kernels/inversion.h"
 #include "kernels/spectra.h"
 #include "kernels/svm.h"
 
@@ -35,6 +37,13 @@ class Backend {
 
   // [fold]
   virtual std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) = 0;
+
+  virtual std::vector<InverseOperator> invert(const InversionBatch& batch,
+                                              const Advance& advance) = 0;
+  virtual CrossSpectra cross_spectra(const EpochBatch& batch, const Advance& advance) = 0;
+  virtual GroupDifferences compare_groups(const CoherencyProblem& problem,
+                                          const GroupLabellings& labellings,
+                                          const Advance& advance) = 0;
 };
 
 }  // namespace vigil

@@ -7,12 +7,16 @@
 #include "host/info/info.h"
 #include "host/live/calibrate.h"
 #include "host/live/replay.h"
+#include "host/report/connectivity_report.h"
 #include "host/report/crossval_report.h"
 #include "host/report/decode_report.h"
 #include "host/report/info_report.h"
+#include "host/report/inverse_report.h"
 #include "host/report/live_report.h"
 #include "host/report/simulate_report.h"
 #include "host/simulate/simulate.h"
+#include "host/sources/connectivity.h"
+#include "host/sources/inverse.h"
 #include "vigil/v1/job.pb.h"
 
 namespace vigil {
@@ -49,6 +53,8 @@ std::span<const Analysis> analyses() {
       row("info", plan_info, describe_info, report_info, /*always_writes=*/false),
       row("replay", plan_replay, describe_replay, report_replay),
       row("simulate", plan_simulate, describe_simulate, report_simulate),
+      row("inverse", plan_inverse, describe_inverse, report_inverse),
+      row("connectivity", plan_connectivity, describe_connectivity, report_connectivity),
   };
   return table;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "kernels/cpu/kernel_table.h"
+#include "kernels/cpu/source_kernels.h"
 #include "kernels/cpu/spectra.h"
 #include "kernels/cpu/svm.h"
 #include "kernels/fold_tables.h"
@@ -16,18 +17,22 @@ namespace {
 struct InstructionSet {
   std::string name;
   const cpu::KernelTable* kernels;
+  const cpu::SourceKernels* sources;
 };
 
 std::vector<InstructionSet> usable_instruction_sets() {
   [[maybe_unused]] static const auto supported = hwy::SupportedTargets();
   std::vector<InstructionSet> sets;
 #if defined(__x86_64__)
-  if ((supported & HWY_AVX3) != 0) sets.push_back({"avx512", &cpu::simd_AVX3::kKernels});
-  if ((supported & HWY_AVX2) != 0) sets.push_back({"avx2", &cpu::simd_AVX2::kKernels});
+  if ((supported & HWY_AVX3) != 0)
+    sets.push_back({"avx512", &cpu::simd_AVX3::kKernels, &cpu::simd_AVX3::kSourceKernels});
+  if ((supported & HWY_AVX2) != 0)
+    sets.push_back({"avx2", &cpu::simd_AVX2::kKernels, &cpu::simd_AVX2::kSourceKernels});
 #elif defined(__aarch64__)
-  if ((supported & HWY_NEON) != 0) sets.push_back({"neon", &cpu::simd_NEON::kKernels});
+  if ((supported & HWY_NEON) != 0)
+    sets.push_back({"neon", &cpu::simd_NEON::kKernels, &cpu::simd_NEON::kSourceKernels});
 #endif
-  sets.push_back({"portable", &cpu::portable::kKernels});
+  sets.push_back({"portable", &cpu::portable::kKernels, &cpu::portable::kSourceKernels});
   return sets;
 }
 
@@ -83,6 +88,21 @@ class CpuBackend : public Backend {
 
   std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) override {
     return cpu::solve_svms(*set_.kernels, problem, advance);
+  }
+
+  std::vector<InverseOperator> invert(const InversionBatch& batch,
+                                      const Advance& advance) override {
+    return cpu::invert(*set_.sources, batch, advance);
+  }
+
+  CrossSpectra cross_spectra(const EpochBatch& batch, const Advance& advance) override {
+    return cpu::cross_spectra(*set_.sources, batch, advance);
+  }
+
+  GroupDifferences compare_groups(const CoherencyProblem& problem,
+                                  const GroupLabellings& labellings,
+                                  const Advance& advance) override {
+    return cpu::compare_groups(*set_.sources, problem, labellings, advance);
   }
 
  private:

@@ -6,6 +6,7 @@
 #include "kernels/cuda/device_pool.h"
 #include "kernels/cuda/fbcsp_sweep.h"
 #include "kernels/cuda/self_check.h"
+#include "kernels/cuda/sources.h"
 #include "kernels/cuda/spectra.h"
 #include "kernels/cuda/svm.h"
 
@@ -18,6 +19,7 @@ constexpr SelfCheck kSelfChecks[] = {
     {"FBCSP", check_fbcsp},
     {"band feature", check_band_features},
     {"SVM", check_svms},
+    {"sources", check_sources},
 };
 
 class CudaBackend : public Backend {
@@ -43,6 +45,21 @@ class CudaBackend : public Backend {
 
   std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) override {
     return cuda::solve_svms(pool_, problem, advance);
+  }
+
+  std::vector<InverseOperator> invert(const InversionBatch& batch,
+                                      const Advance& advance) override {
+    return cuda::invert(pool_, batch, advance);
+  }
+
+  CrossSpectra cross_spectra(const EpochBatch& batch, const Advance& advance) override {
+    return cuda::cross_spectra(pool_, batch, advance);
+  }
+
+  GroupDifferences compare_groups(const CoherencyProblem& problem,
+                                  const GroupLabellings& labellings,
+                                  const Advance& advance) override {
+    return cuda::compare_groups(pool_, problem, labellings, advance);
   }
 
  private:
