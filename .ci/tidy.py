@@ -6,6 +6,7 @@ flags are checked as one translation unit. File-local names must therefore diffe
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -19,17 +20,24 @@ BUILD = ROOT / "build"
 Group = tuple[Path, tuple[str, ...]]
 
 
+def sources_of(unit: Path) -> list[Path]:
+    """The file itself, or the sources that CMake has joined in it."""
+    if unit.parent.name != "Unity":
+        return [unit]
+    return [Path(name) for name in re.findall(r'#include "(.+)"', unit.read_text())]
+
+
 def source_groups(folders: list[Path]) -> dict[Group, list[Path]]:
     groups: dict[Group, list[Path]] = defaultdict(list)
     seen: set[Path] = set()
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        source = Path(entry["file"])
-        wanted = any(source.is_relative_to(folder) for folder in folders)
-        if wanted and source.suffix == ".cpp" and not source.is_relative_to(BUILD):
-            words = shlex.split(entry["command"])
-            if source not in seen:
+        words = shlex.split(entry["command"])
+        for source in sources_of(Path(entry["file"])):
+            wanted = any(source.is_relative_to(folder) for folder in folders)
+            ours = source.suffix == ".cpp" and not source.is_relative_to(BUILD)
+            if wanted and ours and source not in seen:
                 groups[source.parent, tuple(words[1 : words.index("-o")])].append(source)
-            seen.add(source)
+                seen.add(source)
     return groups
 
 

@@ -1,3 +1,4 @@
+set(CMAKE_UNITY_BUILD OFF)  # protoc gives every file the same file-local names
 file(GLOB protos CONFIGURE_DEPENDS vigil/v1/*.proto)
 set(generated ${CMAKE_CURRENT_BINARY_DIR})
 set(protoc protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} -I ${Protobuf_INCLUDE_DIRS})

@@ -9,6 +9,11 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
+# Most of the time goes on library headers, so sources are compiled several at once. For an editor
+# that wants one command a file, configure with -DCMAKE_UNITY_BUILD=OFF.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile a folder's sources together")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
+
 # Multiplies and adds are fused only where the source says so: results must not depend on what the
 # optimiser chooses.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-sign-compare;-ffp-contract=off>"

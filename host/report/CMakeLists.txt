@@ -1,1 +1,3 @@
 vigil_library(report PUBLIC vigil_core vigil_proto)
+# Nothing here is hot.
+target_compile_options(vigil_report PRIVATE -O1)

@@ -1,3 +1,4 @@
+set(CMAKE_UNITY_BUILD OFF)  # some sources set the instruction set of what they include
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
 vigil_library(cpu PUBLIC vigil_kernels PRIVATE PkgConfig::HWY)
 

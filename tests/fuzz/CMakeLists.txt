@@ -3,6 +3,4 @@ if(VIGIL_FUZZ)
   add_executable(fuzz_readers fuzz_readers.cpp)
   target_link_libraries(fuzz_readers PRIVATE vigil_io vigil_proto)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
-  # Instrumented code is slow to compile, and the sources share most of their headers.
-  set_target_properties(vigil_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 endif()
