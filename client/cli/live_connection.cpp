@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include <grpcpp/channel.h>
 #include "host/core/atomic_file.h"
 #include "host/core/errors.h"
 #include "host/jobs/result_files.h"

@@ -111,9 +111,11 @@ void read_events_table(const std::string& name, const std::string& label_column,
     if (file && !names_recording(table.text(row, *file), recording.name)) continue;
     const std::string label =
         labels[row].empty() && code ? table.find_text(row, *code).value_or("") : labels[row];
+    // A question whose right answer is left open is cued as "?", which tables read as missing.
+    const char* unlabelled = questions[row].empty() ? "n/a" : "?";
     const double length = duration ? table.find_number(row, *duration).value_or(0) : 0;
     recording.events.push_back({onsets_s[row], seconds ? length : length / 1000,
-                                label.empty() ? "n/a" : label, blocks[row], categories[row],
+                                label.empty() ? unlabelled : label, blocks[row], categories[row],
                                 questions[row]});
   }
   if (file && recording.events.empty()) {

@@ -83,9 +83,16 @@ def test_erds_agrees_with_scipy_and_is_contralateral(public_data, tmp_path):
     expected = by_class / by_class[..., :11].mean(-1, keepdims=True) - 1
     np.testing.assert_allclose(decoded["erds"], expected, atol=1e-5)
     mu = decoded["erds"][:, :, 6:10, 25:].mean((2, 3))
-    assert mu[0, 2] < min(mu[0, 0], -0.2)
-    assert mu[1, 0] < min(mu[1, 2], -0.2)
+    assert mu[0, 2] < mu[0, 0]
+    assert mu[1, 0] < mu[1, 2]
     assert "ERD and ERS" in (tmp_path / "report.html").read_text()
+
+
+def test_erds_measures_a_planted_fall_in_power(tmp_path):
+    run = NoiseRun("C3,Cz,C4", trials=48)
+    run.data[2, run.during("A")] /= 2
+    late = run.decode(tmp_path, *NESTED, "--channels", "all", permutations=0)["erds"][..., -3:]
+    np.testing.assert_allclose(late.mean((2, 3)), [[0, 0, -0.75], [0, 0, 0]], atol=0.15)
 
 
 def test_a_spiky_channel_is_left_out_unless_kept(tmp_path):

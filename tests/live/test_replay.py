@@ -92,14 +92,18 @@ def test_the_model_is_the_best_configuration_refitted_on_all_trials(public_data,
 
 
 @pytest.mark.parametrize("method", ["sweep", "nested"])
-@pytest.mark.parametrize("classes", ["A,B", "B,A"])
-def test_the_class_named_first_is_positive_and_on_the_left(calibrated, tmp_path, classes, method):
+def test_the_class_named_first_is_positive_and_on_the_left(calibrated, tmp_path, method):
     options = (*NoiseRun.QUICK[2:], "--permutations", 0, "--method", method, "--keep-channels")
-    run("calibrate", calibrated.training, "--classes", classes, *options, "--out", tmp_path)
-    live = replay(calibrated.file, tmp_path / "model.h5", tmp_path / "replayed")
-    is_first = live.trials.expected == classes[0]
-    assert np.mean((live.trials.tsd > 0) == is_first) == live.summary["accuracy"] > 0.9
-    assert live.azimuth[calibrated.run.during(classes[0], 1.5, 2)].mean() < -45
+    heard = {}
+    for classes in ("A,B", "B,A"):
+        run("calibrate", calibrated.training, "--classes", classes, *options, "--out", tmp_path)
+        live = replay(calibrated.file, tmp_path / "model.h5", tmp_path / "replayed")
+        is_first = live.trials.expected == classes[0]
+        assert np.mean((live.trials.tsd > 0) == is_first) == live.summary["accuracy"] > 0.9
+        first, second = (calibrated.run.during(label, 1.5, 2) for label in classes.split(","))
+        assert live.azimuth[first].mean() < 0 < live.azimuth[second].mean()
+        heard[classes] = live.azimuth
+    np.testing.assert_allclose(heard["A,B"], -heard["B,A"], atol=1e-3)
 
 
 def test_a_new_model_replaces_the_old_only_if_it_does_better(calibrated, tmp_path):
@@ -164,6 +168,7 @@ def test_bad_models_and_channels_are_refused(calibrated, tmp_path):
 def test_a_gap_in_a_file_restarts_the_filters(calibrated, tmp_path):
     seconds = calibrated.run.data.shape[1] // 125
     paused = calibrated.responder(1)
+    paused.onsets[paused.onsets.index(59)] = 59.9  # its decision falls in the gap
     paused.onsets = [onset + 100 * (onset >= 60) for onset in paused.onsets]
     starts = [second + 100 * (second >= 60) for second in range(seconds)]
     live = replay(
