@@ -1,5 +1,6 @@
 # The front door. CMake does the building; see docs/architecture.md.
 JOBS ?= $(shell nproc)
+TEST_JOBS ?= $(shell echo $$(( $(JOBS) < 8 ? $(JOBS) : 8 )))
 PYTHON := .venv/bin/python
 
 .PHONY: all configure demo test bench gpu-check release clean
@@ -18,7 +19,7 @@ test: configure
 	@deploy/setup.sh test
 	cmake --build build --parallel $(JOBS)
 	ctest --test-dir build --parallel $(JOBS) --output-on-failure
-	$(PYTHON) -m pytest
+	$(PYTHON) -m pytest --numprocesses $(TEST_JOBS) --dist worksteal
 
 bench: all
 	@deploy/setup.sh test

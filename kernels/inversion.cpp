@@ -39,6 +39,7 @@ void add_inverse(const double* whitener, const Inversion& inversion, double fact
   for (std::size_t row = 0; row < n; ++row) {
     for (std::size_t i = 0; i < n; ++i) {
       const double weight = factor * whitener[row * n + i] * inversion.used[i];
+#pragma omp simd
       for (std::size_t j = 0; j < n; ++j) sum[i * n + j] += weight * whitener[row * n + j];
     }
   }
@@ -46,11 +47,16 @@ void add_inverse(const double* whitener, const Inversion& inversion, double fact
 
 std::vector<double> by_source(const InversionBatch& batch, const double* projected) {
   std::vector<double> rows(batch.columns() * batch.channels);
-  auto out = rows.begin();
-  for (std::size_t source = 0; source < batch.sources; ++source) {
-    for (std::size_t axis = 0; axis < batch.orientations; ++axis) {
-      const double* column = projected + axis * batch.sources + source;
-      for (std::size_t c = 0; c < batch.channels; ++c) *out++ = column[c * batch.columns()];
+  // A cache line of sources at a time.
+  constexpr std::size_t kBlock = 8;
+  const std::size_t sources = batch.sources, channels = batch.channels, axes = batch.orientations;
+  for (std::size_t first = 0; first < sources; first += kBlock) {
+    const std::size_t end = std::min(first + kBlock, sources);
+    for (std::size_t axis = 0; axis < axes; ++axis) {
+      for (std::size_t c = 0; c < channels; ++c) {
+        const double* from = projected + (c * axes + axis) * sources;
+        for (std::size_t s = first; s < end; ++s) rows[(s * axes + axis) * channels + c] = from[s];
+      }
     }
   }
   return rows;
@@ -65,11 +71,13 @@ std::vector<double> centred_gains(const InversionBatch& batch, const Inversion& 
   std::vector<double> spreads(columns);
   for (std::size_t c = 0; c < batch.channels; ++c) {
     if (inversion.used[c] == 0) continue;
+#pragma omp simd
     for (std::size_t k = 0; k < columns; ++k) means[k] += batch.gains[c * columns + k];
   }
   for (double& mean : means) mean /= used;
   for (std::size_t c = 0; c < batch.channels; ++c) {
     if (inversion.used[c] == 0) continue;
+#pragma omp simd
     for (std::size_t k = 0; k < columns; ++k) {
       const double gain = batch.gains[c * columns + k] - means[k];
       spreads[k] += gain * gain;

@@ -67,13 +67,20 @@ int parse_and_run(int argc, char** argv) {
   app.set_version_flag("--version", fmt::format("vigil {}", version()));
   app.require_subcommand(0, 1);
   const std::vector<Command> commands = registered_commands();
-  for (const Command& command : commands) add_command(app, command);
+  for (const Command& command : commands) {
+    // Setting up every command's flags would double the time that the program takes to start.
+    if (argc > 1 && command.name == argv[1]) {
+      add_command(app, command);
+    } else {
+      app.add_subcommand(command.name, command.help);
+    }
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadInput;
   }
-  if (!app.get_subcommands().empty()) return 0;
+  if (!app.get_subcommands().empty() && app.get_subcommands()[0]->get_name() == argv[1]) return 0;
   std::fputs(app.help().c_str(), stderr);
   return kBadInput;
 }
@@ -88,9 +95,10 @@ int fail(int status, std::string_view message) {
 
 int main(int argc, char** argv) {
   using namespace vigil::cli;
-  // Left alone, glibc learns to keep each unit's large buffers on the heap, where the small outputs
-  // that outlive them stop it from shrinking.
-  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  // Fresh pages are slow, so large buffers stay on the heap for the next step to use. Each work
+  // unit hands back what is free when it ends.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
   try {
     const int status = parse_and_run(argc, argv);
     return std::fflush(stdout) == 0 ? status : fail(kFailed, "cannot write to standard output.");

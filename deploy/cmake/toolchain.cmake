@@ -17,7 +17,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
 # Multiplies and adds are fused only where the source says so: results must not depend on what the
 # optimiser chooses.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-sign-compare;-ffp-contract=off>"
-                    "$<$<COMPILE_LANGUAGE:CXX>:-Wno-missing-field-initializers>")
+                    "$<$<COMPILE_LANGUAGE:CXX>:-Wno-missing-field-initializers;-fopenmp-simd>")
 
 if(VIGIL_SANITIZE)
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${VIGIL_SANITIZE};-g1>")

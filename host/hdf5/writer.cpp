@@ -91,7 +91,9 @@ void write_dataset(hid_t file, const std::string& name, const Array& array,
   }
 }
 
-void create_groups(hid_t file, const Arrays& arrays) {
+using NamedArrays = std::map<std::string, const Array*>;
+
+void create_groups(hid_t file, const NamedArrays& arrays) {
   std::set<std::string> groups;
   for (const auto& [name, array] : arrays) {
     for (std::size_t end = 0; end < name.size(); ++end) {
@@ -107,7 +109,11 @@ void create_groups(hid_t file, const Arrays& arrays) {
 
 }  // namespace
 
-std::string encode(const Attributes& attributes, const Arrays& arrays) {
+std::string encode(const Attributes& attributes, const Arrays& arrays, const Arrays& more) {
+  NamedArrays all;
+  for (const Arrays* part : {&arrays, &more}) {
+    for (const auto& [name, array] : *part) all.emplace(name, &array);
+  }
   const auto lock = lock_library();
   const Handle in_memory(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_fapl_core(in_memory, 1 << 20, false);
@@ -118,10 +124,10 @@ std::string encode(const Attributes& attributes, const Arrays& arrays) {
   for (const auto& entry : attributes) {
     std::visit([&](const auto& value) { write_attribute(file, entry.first, value); }, entry.second);
   }
-  create_groups(file, arrays);
-  for (const auto& entry : arrays) {
-    std::visit([&](const auto& values) { write_dataset(file, entry.first, entry.second, values); },
-               entry.second.values());
+  create_groups(file, all);
+  for (const auto& entry : all) {
+    std::visit([&](const auto& values) { write_dataset(file, entry.first, *entry.second, values); },
+               entry.second->values());
   }
   require_written(H5Fflush(file, H5F_SCOPE_GLOBAL) >= 0, "the file");
   std::string bytes(std::max<ssize_t>(H5Fget_file_image(file, nullptr, 0), 0), '\0');

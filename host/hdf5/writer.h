@@ -19,7 +19,7 @@ using Attributes = std::map<std::string, Attribute>;
 // dataset has the attributes `dimensions` (names joined by commas) and, if it has one, `unit`.
 // The file is built in memory, so that a full disk is met by our code and not inside the library,
 // and it holds no time stamps, so that equal contents give equal bytes.
-std::string encode(const Attributes& attributes, const Arrays& arrays);
+std::string encode(const Attributes& attributes, const Arrays& arrays, const Arrays& more = {});
 
 // A dataset of floats that is too large to hold twice.
 struct StreamedArray {

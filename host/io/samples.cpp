@@ -23,6 +23,25 @@ struct ThreeBytes {
   }
 };
 
+// Most recordings are 16-bit integers that need no swapping and no checks, and so can be converted
+// several at a time.
+bool is_plain_int16(const Lane& lane, std::endian order) {
+  return lane.type == SampleType::kInt16 && order == std::endian::native &&
+         lane.lowest <= INT16_MIN && lane.highest >= INT16_MAX &&
+         std::abs(lane.gain) * 32768 + std::abs(lane.intercept) < 1e30;
+}
+
+void decode_plain_int16(const char* first, std::int64_t records, std::int64_t stride, Lane lane,
+                        float* out) {
+  for (std::int64_t record = 0; record < records; ++record, first += stride, out += lane.samples) {
+#pragma omp simd
+    for (std::int64_t i = 0; i < lane.samples; ++i) {
+      out[i] = static_cast<float>(
+          number_at<std::int16_t>(first + 2 * i, std::endian::native) * lane.gain + lane.intercept);
+    }
+  }
+}
+
 template <class T>
 void decode_as(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
                std::endian order, float* out) {
@@ -108,7 +127,12 @@ void Layout::add(Lane lane) {
 
 void decode_samples(const char* first, std::int64_t records, std::int64_t stride, const Lane& lane,
                     std::endian order, float* out) {
-  with_type(lane.type, [&]<class T>(T) { decode_as<T>(first, records, stride, lane, order, out); });
+  if (is_plain_int16(lane, order)) {
+    decode_plain_int16(first, records, stride, lane, out);
+  } else {
+    with_type(lane.type,
+              [&]<class T>(T) { decode_as<T>(first, records, stride, lane, order, out); });
+  }
   if (lane.mask == 0) return;
   for (float& value : std::span(out, records * lane.samples)) {
     value = static_cast<float>(std::llround(value) & lane.mask);

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <google/protobuf/message.h>
 
+#include <malloc.h>
+
 #include <atomic>
 #include <set>
 
@@ -14,6 +16,11 @@
 
 namespace vigil {
 namespace {
+
+// A unit's small output outlives its large buffers, and would keep the heap from shrinking.
+struct FreeMemoryReturned {
+  ~FreeMemoryReturned() { malloc_trim(0); }
+};
 
 std::shared_ptr<const Message> completed_copy(const Message& spec) {
   const std::shared_ptr<Message> copy(spec.New());
@@ -38,6 +45,7 @@ Job::Job(const Analysis& analysis, const Message& spec, const Context& context)
       provenance_{analysis.name, to_json(*spec_), context.inputs.records()} {}
 
 UnitOutput Job::run_unit(int unit, const Context& context) const {
+  const FreeMemoryReturned at_end;
   try {
     return {plan_->run_unit(unit, context), context.backend.name()};
   } catch (const DeviceFault& fault) {

@@ -31,8 +31,8 @@ hdf5::Attributes root_attributes(const Result& result, const std::string& summar
   return attributes;
 }
 
-Arrays datasets_of(const Result& result) {
-  Arrays arrays = result.arrays;
+Arrays tables_and_provenance(const Result& result) {
+  Arrays arrays;
   for (const auto& [name, table] : result.tables) {
     std::vector<std::string> order;
     for (const Column& column : table.columns) {
@@ -60,7 +60,8 @@ Files render_files(const Result& result) {
   const std::string summary_json = to_json(*result.summary);
   Files files = result.files;
   files["summary.json"] = summary_json + "\n";
-  files["result.h5"] = hdf5::encode(root_attributes(result, summary_json), datasets_of(result));
+  files["result.h5"] = hdf5::encode(root_attributes(result, summary_json), result.arrays,
+                                    tables_and_provenance(result));
   files["report.html"] = find_analysis(result.provenance.analysis).report(result);
   for (const auto& [name, table] : result.tables) files[name + ".csv"] = to_csv(table);
   return files;

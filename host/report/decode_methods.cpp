@@ -91,12 +91,17 @@ std::vector<std::string> decode_references(bool nested) {
     references.push_back(fmt::format("{}. {}. {}.", authors, title, where));
   };
   if (nested) {
-  cite("Dayan N, et al. (2019)", "Towards answering questions in disorders of consciousness and locked-in syndrome with a SMR-BCI", "Proceedings of the 8th Graz Brain-Computer Interface Conference, doi:10.3217/978-3-85125-682-6-65");
+    cite("Dayan N, et al. (2019)",
+         "Towards answering questions in disorders of consciousness and locked-in syndrome with a "
+         "SMR-BCI",
+         "Proceedings of the 8th Graz Brain-Computer Interface Conference, "
+         "doi:10.3217/978-3-85125-682-6-65");
   } else {
-  cite("du Bois N, Korik A, Hodge S, et al. (2026)",
-       "Advancing EEG-based assessment of consciousness and cognition in prolonged disorders of "
-       "consciousness",
-       "Communications Medicine, doi:10.1038/s43856-026-01574-x");}
+    cite("du Bois N, Korik A, Hodge S, et al. (2026)",
+         "Advancing EEG-based assessment of consciousness and cognition in prolonged disorders of "
+         "consciousness",
+         "Communications Medicine, doi:10.1038/s43856-026-01574-x");
+  }
   cite("Ang KK, Chin ZY, Wang C, Guan C, Zhang H (2012)",
        "Filter bank common spatial pattern algorithm on BCI Competition IV datasets 2a and 2b",
        "Frontiers in Neuroscience 6, 39");

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/core/plan.h"
+#include "kernels/coherency.h"
 
 namespace vigil {
 

@@ -6,6 +6,7 @@
 #include "host/decoding/relabelings.h"
 #include "host/sources/cohort_spectra.h"
 #include "host/sources/links.h"
+#include "kernels/backend.h"
 #include "kernels/parallel.h"
 #include "vigil/v1/connectivity.pb.h"
 

@@ -11,6 +11,7 @@
 #include "host/sources/electrodes.h"
 #include "host/sources/head_model.h"
 #include "host/sources/inverse_setup.h"
+#include "kernels/backend.h"
 #include "vigil/v1/inverse.pb.h"
 
 namespace vigil {
@@ -161,6 +162,7 @@ class InversePlan : public Plan {
                         Result& result) const {
     const std::size_t count = setup_.inversions.size();
     std::vector<double> all, alphas;
+    if (count > 1) all.reserve(count * setup_.field.gains.size());
     std::vector<std::string> missing;
     std::vector<std::int32_t> iterations;
     for (std::size_t i = 0; i < count; ++i) {

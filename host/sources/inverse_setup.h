@@ -7,6 +7,7 @@
 
 #include "host/core/plan.h"
 #include "host/sources/lead_field.h"
+#include "kernels/inversion.h"
 
 namespace vigil {
 

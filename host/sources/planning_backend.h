@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "host/core/plan.h"
+#include "kernels/backend.h"
 #include "kernels/cpu/cpu_backend.h"
 
 namespace vigil {

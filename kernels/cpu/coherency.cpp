@@ -28,13 +28,16 @@ void transform_epochs(const SourceKernels& kernels, const EpochBatch& batch, std
   const std::complex<double>* spectrum = fft.spectrum().data() + batch.first_bin;
   for (std::size_t epoch = first; epoch < end; ++epoch) {
     for (std::size_t c = 0; c < batch.channels; ++c) {
-      std::copy_n(&batch.signal[(epoch * batch.channels + c) * batch.samples], batch.samples,
-                  channels.at(c * columns));
+      const float* signal = &batch.signal[(epoch * batch.channels + c) * batch.samples];
+      double* widened = channels.at(c * columns);
+#pragma omp simd
+      for (int i = 0; i < batch.samples; ++i) widened[i] = signal[i];
     }
     kernels.multiply({mixing.data(), channels.at(), nodes.at(), rows, columns, batch.channels});
     for (std::size_t node = 0; node < batch.nodes; ++node) {
       const double* signal = nodes.at(node * columns);
       const double mean = std::reduce(signal, signal + batch.samples) / batch.samples;
+#pragma omp simd
       for (int i = 0; i < batch.samples; ++i) tapered[i] = (signal[i] - mean) * taper[i];
       fft.forward();
       float* out = coefficients + (epoch * batch.bins * batch.nodes + node) * 2;
@@ -48,8 +51,11 @@ void transform_epochs(const SourceKernels& kernels, const EpochBatch& batch, std
 
 void add_cross_terms(const float* coefficients, int nodes, double* terms) {
   for (int second = 0; second < nodes; ++second) {
+    // math::cross_term(), with what the row shares taken out of the loop.
+    const double real = coefficients[2 * second];
+    const double imaginary = coefficients[2 * second + 1];
     for (int first = 0; first < second; ++first) {
-      *terms++ += math::cross_term(coefficients, first, second);
+      *terms++ += coefficients[2 * first + 1] * real - coefficients[2 * first] * imaginary;
     }
     *terms++ += math::cross_term(coefficients, second, second);
   }
@@ -136,12 +142,18 @@ CrossSpectra cross_spectra(const SourceKernels& kernels, const EpochBatch& batch
     transform_epochs(kernels, batch, first, std::min(first + kEpochsPerTask, epochs),
                      spectra.coefficients.data());
   });
-  parallel_for(batch.bins, [&](std::size_t bin) {
+  // Neighbouring bins share cache lines.
+  constexpr std::size_t kBinsPerTask = 8;
+  const std::size_t bins = batch.bins;
+  parallel_for((bins + kBinsPerTask - 1) / kBinsPerTask, [&](std::size_t task) {
+    const std::size_t end = std::min((task + 1) * kBinsPerTask, bins);
     for (std::size_t epoch = 0; epoch < epochs; ++epoch) {
-      add_cross_terms(&spectra.coefficients[(epoch * batch.bins + bin) * batch.nodes * 2],
-                      batch.nodes, &spectra.terms[bin * terms]);
+      for (std::size_t bin = task * kBinsPerTask; bin < end; ++bin) {
+        add_cross_terms(&spectra.coefficients[(epoch * bins + bin) * batch.nodes * 2], batch.nodes,
+                        &spectra.terms[bin * terms]);
+      }
     }
-    advance(1.0 / batch.bins);
+    advance(static_cast<double>(end - task * kBinsPerTask) / batch.bins);
   });
   return spectra;
 }

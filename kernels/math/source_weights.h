@@ -132,9 +132,10 @@ VIGIL_MATH typename D::Real reweigh_source(const double* whitened, int channels,
 template <class D, int kAxes>
 VIGIL_MATH void weigh_source(const double* gains, int channels, std::size_t sources,
                              const double* weights, double* weighted) {
-  typename D::Real entries[packed_size(kAxes)];
+  constexpr int kEntries = packed_size(kAxes);
+  typename D::Real entries[kEntries];
   VIGIL_UNROLL
-  for (int k = 0; k < packed_size(kAxes); ++k) entries[k] = load_doubles<D>(weights + k * sources);
+  for (int k = 0; k < kEntries; ++k) entries[k] = load_doubles<D>(weights + k * sources);
   for (int c = 0; c < channels; ++c, gains += kAxes * sources, weighted += kAxes * sources) {
     typename D::Real gain[kAxes];
     VIGIL_UNROLL

@@ -51,7 +51,13 @@ def test_every_point_source_is_found_where_it_is(public_data, tmp_path, model, m
     words += ["--channels", PAPER_16] * model.endswith("16")
     result = invert(tmp_path, "--method", method, "--leadfield", *words)
     assert result.summary["inversions"][0]["converged"]
-    assert np.array_equal(located(result), np.arange(1433 if "fif" in model else 2004))
+    found, expected = located(result), np.arange(1433 if "fif" in model else 2004)
+    if "mat" in model:
+        # The file lists one source twice, with the same numbers.
+        listed = scipy.io.loadmat(public_data("headmodel/L_3D.mat"))["L_3D"]
+        assert np.array_equal(listed[:, 960], listed[:, 1962])
+        found[found == 1962] = expected[1962] = 960
+    assert np.array_equal(found, expected)
 
 
 def test_the_operator_is_mnes_on_a_real_head(public_data, tmp_path):
