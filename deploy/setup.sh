@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing on Debian or Ubuntu: deploy/setup.sh [build] [test] [lint]
+# Installs what is missing on Debian or Ubuntu: deploy/setup.sh [build] [test] [lint] [package] [cluster]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -18,6 +18,11 @@ install_packages() {
       missing+=("$package")
   done
   [ ${#missing[@]} -gt 0 ] || return 0
+  if [ -n "${VIGIL_NO_SUDO:-}" ] && [ "$(id -u)" != 0 ]; then
+    echo "Building vigil needs more packages. Run this, and try again:" >&2
+    echo "  sudo apt-get update && sudo apt-get install --no-install-recommends ${missing[*]}" >&2
+    return 1
+  fi
   echo "Installing ${missing[*]}"
   as_root apt-get update -qq
   as_root env DEBIAN_FRONTEND=noninteractive \
@@ -25,15 +30,15 @@ install_packages() {
 }
 
 install_python_packages() {
-  local requirements=(tests/requirements*.txt) wanted
-  wanted=$(cat "${requirements[@]}")
-  [ "$wanted" != "$(cat .venv/installed.txt 2>/dev/null)" ] || return 0
+  local installed=.venv/installed-${1//\//-}
+  ! cmp -s "$1" "$installed" || return 0
   [ -x .venv/bin/pip ] || python3 -m venv .venv
-  .venv/bin/pip install --quiet --no-compile "${requirements[@]/#/--requirement=}"
-  echo "$wanted" >.venv/installed.txt
+  .venv/bin/pip install --quiet --no-compile --requirement "$1"
+  cp "$1" "$installed"
 }
 
 lists=()
 for purpose in "${@:-build}"; do lists+=("deploy/packages-$purpose.txt"); done
 install_packages "${lists[@]}"
-if [[ " $* " == *" test "* ]]; then install_python_packages; fi
+if [[ " $* " == *" test "* ]]; then install_python_packages tests/requirements.txt; fi
+if [[ " $* " == *" package "* ]]; then install_python_packages deploy/requirements.txt; fi

@@ -7,6 +7,7 @@
 #include "kernels/coherency.h"
 #include "kernels/fbcsp.h"
 #include "kernels/inversion.h"
+#include "kernels/language.h"
 #include "kernels/spectra.h"
 #include "kernels/svm.h"
 
@@ -44,6 +45,13 @@ class Backend {
   virtual GroupDifferences compare_groups(const CoherencyProblem& problem,
                                           const GroupLabellings& labellings,
                                           const Advance& advance) = 0;
+
+  virtual std::vector<double> sum_phases(const PhaseBatch& batch, const Advance& advance) = 0;
+  // [restart]
+  virtual std::vector<Clustering> cluster_maps(const ClusteringProblem& problem,
+                                               const Advance& advance) = 0;
+  virtual std::vector<std::int32_t> search_subsets(const SubsetProblem& problem,
+                                                   const Advance& advance) = 0;
 };
 
 }  // namespace vigil

@@ -3,11 +3,15 @@
 
 #include <algorithm>
 
+#include "client/cli/cluster_run.h"
 #include "client/cli/live_commands.h"
 #include "client/cli/local_run.h"
+#include "client/cli/long_run.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/remote_run.h"
 #include "client/cli/spec_flags.h"
+#include "host/core/errors.h"
+#include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/jobs/result_files.h"
 #include "host/jobs/spec.h"
@@ -15,13 +19,36 @@
 namespace vigil::cli {
 namespace {
 
-void run_analysis(const Analysis& analysis, const Arguments& arguments) {
-  const std::unique_ptr<Message> spec = read_spec(*analysis.empty_spec, arguments);
+// A job runs in one way, and takes no flag of another.
+void check_one_way_to_run(const Arguments& arguments) {
   check_flags_fit_place(arguments);
-  const bool writes = writes_files(analysis, arguments) && !arguments.has("detach");
+  std::vector<std::string> ways;
+  for (const char* flag : {"server", "slurm", "shard"}) {
+    if (arguments.has(flag)) ways.push_back(std::string("--") + flag);
+  }
+  if (arguments.has("server") && arguments.has("check")) ways.emplace_back("--check");
+  if (ways.size() > 1) throw InputError("{} do not go together. Give one.", join(ways, " and "));
+  for (const Flag& flag : cluster_run_flags()) {
+    if (arguments.has(flag.name) && !arguments.has("slurm"))
+      throw InputError("--{} needs --slurm.", flag.name);
+  }
+}
+
+void run_analysis(const Analysis& analysis, Arguments arguments) {
+  const std::unique_ptr<Message> spec = read_spec(*analysis.empty_spec, arguments);
+  check_one_way_to_run(arguments);
+  const bool resumes =
+      !arguments.has("server") && (analysis.traits.always_resumes || arguments.has("resume") ||
+                                   arguments.has("shard") || arguments.has("slurm"));
+  if (resumes && !arguments.has("out"))
+    arguments = arguments.with("out", usual_folder_for(analysis, *spec));
+  if (arguments.has("check")) return check_job(analysis, *spec, arguments);
+  const bool writes = resumes || (writes_files(analysis, arguments) && !arguments.has("detach"));
   if (writes) require_writable_folder(arguments.text("out", "."));
   if (arguments.has("server")) return run_remotely(analysis, *spec, arguments);
-  const Result result = run_locally(analysis, *spec, arguments);
+  if (arguments.has("slurm")) return run_on_cluster(analysis, *spec, arguments);
+  if (arguments.has("shard")) return run_shard(analysis, *spec, arguments);
+  const Result result = (resumes ? run_resuming : run_locally)(analysis, *spec, arguments);
   deliver(analysis, *spec, *result.summary, writes ? render_files(result) : Files(), arguments);
 }
 
@@ -32,11 +59,16 @@ std::vector<Flag> analysis_flags(const Analysis& analysis) {
     flags.push_back({"seed", "N", "Has no effect: this command draws nothing at random."});
   }
   flags.push_back({"out", "DIR",
-                   analysis.always_writes ? "The folder for the results. Default: a new one here."
-                                          : "Also write the results into this folder."});
+                   analysis.traits.always_resumes
+                       ? "The folder for the results. Default: one here, named after the input."
+                   : analysis.traits.always_writes
+                       ? "The folder for the results. Default: a new one here."
+                       : "Also write the results into this folder."});
   flags.push_back({"json", "", "Print the summary as JSON, and nothing else."});
   append(flags, machine_flags());
+  append(flags, long_run_flags());
   append(flags, remote_run_flags());
+  append(flags, cluster_run_flags());
   return flags;
 }
 

@@ -21,6 +21,12 @@ std::vector<std::string> Arguments::all(const std::string& flag) const {
   return has(flag) ? values_.at(flag) : std::vector<std::string>();
 }
 
+Arguments Arguments::with(const std::string& flag, std::string value) const {
+  Values values = values_;
+  values[flag] = {std::move(value)};
+  return Arguments(std::move(values));
+}
+
 std::string Arguments::text(const std::string& flag, const std::string& otherwise) const {
   return has(flag) ? values_.at(flag).back() : otherwise;
 }

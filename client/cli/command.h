@@ -26,6 +26,7 @@ class Arguments {
   explicit Arguments(Values values = {}) : values_(std::move(values)) {}
 
   bool has(const std::string& flag) const { return values_.contains(flag); }
+  Arguments with(const std::string& flag, std::string value) const;
   std::vector<std::string> all(const std::string& flag) const;
   std::string text(const std::string& flag, const std::string& otherwise = {}) const;
   // These throw InputError for anything but a number from `low` to `high`.

@@ -41,11 +41,7 @@ void require_convertible(const v1::ConvertSpec& spec) {
 
 Recording load_for_conversion(const v1::ConvertSpec& spec, const Heartbeat& heartbeat) {
   const std::vector<std::string> names(spec.channels().begin(), spec.channels().end());
-  const ChannelPick pick = [&](const std::vector<Channel>& offered) {
-    std::vector<int> picked = require_channels(offered, names, spec.file());
-    std::ranges::sort(picked);
-    return picked;
-  };
+  const ChannelPick pick = pick_named(names, spec.file());
   Inputs inputs;
   Recording recording = load_recording(spec.file(), spec.reading(), inputs, heartbeat,
                                        names.empty() ? nullptr : pick);

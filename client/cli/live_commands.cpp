@@ -10,6 +10,7 @@
 #include "client/cli/terminal.h"
 #include "host/core/atomic_file.h"
 #include "host/core/errors.h"
+#include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/jobs/backends.h"
 #include "host/jobs/job.h"
@@ -36,7 +37,7 @@ std::filesystem::path with_folder_made(const std::filesystem::path& file) {
 
 void check_model_destination(const Arguments& arguments) {
   if (!arguments.has("model")) return;
-  if (arguments.has("detach")) {
+  if (arguments.has("detach") && arguments.has("server")) {
     throw InputError("With --detach nothing is written here. `vigil jobs fetch` gives {}.",
                      kModelFile);
   }
@@ -89,9 +90,9 @@ Result play_recording(Analysis analysis, const Message& spec, const Arguments& a
   Inputs inputs;
   Result result;
   with_threads(arguments.whole_number("threads", 0, 0, 4096), [&] {
-    result = run_job(analysis, spec, fallback_backend(), inputs, [](double) {
-      if (interrupted()) throw Cancelled();
-    });
+    result = run_job(analysis, spec, {fallback_backend(), inputs, [](Stage, double) {
+                                        if (interrupted()) throw Cancelled();
+                                      }});
   });
   return result;
 }
@@ -117,7 +118,8 @@ void adapt_live_command(const Analysis& analysis, Command& command) {
     };
   } else if (analysis.name == "replay") {
     std::erase_if(command.flags, [](const Flag& flag) {
-      return flag.name == "detach" || flag.name == "request-id";
+      return flag.name.starts_with("slurm") ||
+             index_of(split("detach,request-id,check,resume,shard", ','), flag.name) >= 0;
     });
     append(command.flags,
            std::vector<Flag>{

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include <optional>
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/jobs/backends.h"
@@ -14,26 +15,28 @@
 namespace vigil::cli {
 namespace {
 
-// A progress bar that prints a note when the first work is done. Commands without work units have
-// no use for a back end, and so say nothing of it.
-class AnnouncingBar {
+// A bar for each stage. The note waits for the first unit, so that it never precedes a refusal.
+class StageBars {
  public:
-  AnnouncingBar(const std::string& label, std::string note)
-      : label_(label), note_(std::move(note)), bar_(std::make_unique<ProgressBar>(label)) {}
+  StageBars(const std::string& label, std::string note) : label_(label), note_(std::move(note)) {}
 
-  void show(double finished) {
+  void show(Stage stage, double finished) {
     const std::lock_guard lock(mutex_);
-    if (finished > 0 && !note_.empty()) {
-      bar_ = std::make_unique<ProgressBar>(label_);  // the old one clears its line
-      print_note(std::exchange(note_, {}));
+    if (!bar_ || stage > stage_) {
+      stage_ = stage;
+      bar_.emplace(label_ + (stage == Stage::kPlanning  ? ": preparing"
+                             : stage == Stage::kMerging ? ": finishing"
+                                                        : ""));
+      if (stage == Stage::kUnits && !note_.empty()) print_note(note_);
     }
-    bar_->show(finished);
+    if (stage == stage_ && finished > 0) bar_->show(finished);
   }
 
  private:
   const std::string label_;
-  std::string note_;
-  std::unique_ptr<ProgressBar> bar_;
+  const std::string note_;
+  Stage stage_ = Stage::kPlanning;
+  std::optional<ProgressBar> bar_;
   std::mutex mutex_;
 };
 
@@ -46,21 +49,27 @@ std::vector<Flag> machine_flags() {
            "The CPU kernels: avx512, avx2, neon or portable. Default: the fastest."}};
 }
 
-Result run_locally(const Analysis& analysis, const Message& spec, const Arguments& arguments) {
+void work_here(const Analysis& analysis, const Arguments& arguments,
+               const std::function<void(const Workplace&)>& work) {
   const int threads = arguments.whole_number("threads", 0, 0, 4096);
-  const std::string request = arguments.text("backend", "auto");
+  std::string request = arguments.text("backend", "auto");
+  if (request == "auto" && !analysis.traits.uses_backend) request = "cpu";
   const BackendChoice choice = choose_backend(request, arguments.text("instruction-set"));
   const std::string note = fmt::format("Running on {}: {}.", choice.backend->name(), choice.reason);
   catch_interrupts();
-  AnnouncingBar bar(analysis.name, request == "cpu" ? "" : note);
+  StageBars bars(analysis.name, request == "cpu" ? "" : note);
   Inputs inputs;
+  const Progress progress = [&](Stage stage, double finished) {
+    if (interrupted()) throw Cancelled();
+    bars.show(stage, finished);
+  };
+  with_threads(threads, [&] { work({*choice.backend, inputs, progress}); });
+}
+
+Result run_locally(const Analysis& analysis, const Message& spec, const Arguments& arguments) {
   Result result;
-  with_threads(threads, [&] {
-    result = run_job(analysis, spec, *choice.backend, inputs, [&](double finished) {
-      if (interrupted()) throw Cancelled();
-      bar.show(finished);
-    });
-  });
+  work_here(analysis, arguments,
+            [&](const Workplace& place) { result = run_job(analysis, spec, place); });
   return result;
 }
 

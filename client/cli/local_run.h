@@ -5,14 +5,17 @@
 #include <vector>
 
 #include "client/cli/command.h"
-#include "host/jobs/table.h"
+#include "host/jobs/resumable.h"
 
 namespace vigil::cli {
 
 // --threads, --backend and --instruction-set.
 std::vector<Flag> machine_flags();
 
-// Shows progress, and throws Cancelled on Ctrl-C.
+// Calls `work` as those flags ask. It shows progress, and throws Cancelled on Ctrl-C.
+void work_here(const Analysis& analysis, const Arguments& arguments,
+               const std::function<void(const Workplace&)>& work);
+
 Result run_locally(const Analysis& analysis, const Message& spec, const Arguments& arguments);
 
 // A few lines, or the JSON alone. Warnings go to standard error.

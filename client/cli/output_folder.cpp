@@ -22,17 +22,22 @@ void require_writable_folder(const fs::path& folder) {
                    existing.string());
 }
 
-fs::path unused_folder_for(const Analysis& analysis, const Message& spec) {
+std::string usual_folder_for(const Analysis& analysis, const Message& spec) {
   const std::vector<std::string> inputs = input_names(spec);
-  std::string name = "vigil-" + analysis.name;
-  if (!inputs.empty()) name += "-" + fs::path(inputs[0]).stem().string().substr(0, 200);
+  if (inputs.empty()) return "vigil-" + analysis.name;
+  const fs::path input = (fs::absolute(inputs[0]) / "").lexically_normal().parent_path();
+  return fmt::format("vigil-{}-{}", analysis.name, input.stem().string().substr(0, 200));
+}
+
+fs::path unused_folder_for(const Analysis& analysis, const Message& spec) {
+  const std::string name = usual_folder_for(analysis, spec);
   fs::path folder = name;
   for (int number = 2; fs::exists(folder); ++number) folder = fmt::format("{}-{}", name, number);
   return folder;
 }
 
 bool writes_files(const Analysis& analysis, const Arguments& arguments) {
-  return analysis.always_writes || arguments.has("out");
+  return analysis.traits.always_writes || arguments.has("out");
 }
 
 void deliver(const Analysis& analysis, const Message& spec, const Message& summary,

@@ -11,7 +11,10 @@ namespace vigil::cli {
 // Throws InputError now, and not after the work is done, if files cannot be written there.
 void require_writable_folder(const std::filesystem::path& folder);
 
-// "vigil-decode-S007R04" in the current folder, numbered if need be so that no result is replaced.
+// "vigil-decode-S007R04", in the current folder.
+std::string usual_folder_for(const Analysis& analysis, const Message& spec);
+
+// The same, numbered if need be so that no result is replaced.
 std::filesystem::path unused_folder_for(const Analysis& analysis, const Message& spec);
 
 bool writes_files(const Analysis& analysis, const Arguments& arguments);

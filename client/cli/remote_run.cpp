@@ -38,7 +38,8 @@ void report_detached(const Connection& server, const v1::Job& job, bool as_json)
 
 std::vector<Flag> remote_run_flags() {
   std::vector<Flag> flags = server_flags("Run on this server: HOST:PORT or unix:PATH.");
-  flags.push_back({"detach", "", "Print the job's id and leave it to run on the server."});
+  flags.push_back(
+      {"detach", "", "Print the job's id and leave it to run on the server or the cluster."});
   flags.push_back(
       {"request-id", "TEXT", "The same command with the same TEXT joins the first one's job."});
   return flags;
@@ -47,12 +48,13 @@ std::vector<Flag> remote_run_flags() {
 void check_flags_fit_place(const Arguments& arguments) {
   for (const Flag& flag : remote_run_flags()) {
     if (!arguments.has(flag.name) || arguments.has("server")) continue;
+    if (flag.name == "detach" && arguments.has("slurm")) continue;
     throw InputError("--{} needs a server. Give --server HOST:PORT.", flag.name);
   }
   if (arguments.has("server") && arguments.has("instruction-set")) {
     throw InputError("--instruction-set is the server's to choose. Leave it out.");
   }
-  if (arguments.has("detach") && arguments.has("out")) {
+  if (arguments.has("server") && arguments.has("detach") && arguments.has("out")) {
     throw InputError("With --detach nothing is written here. Give --out to `vigil jobs fetch`.");
   }
 }

@@ -186,6 +186,7 @@ class Cleaner {
              : "");
     const std::size_t bad = measures.size() - good_eeg_channels(channels_).size();
     if (bad > kMostBadChannels * measures.size() + 1e-9) {
+      recording_.too_many_bad_channels = true;
       recording_.warnings.push_back(
           fmt::format("{}: {} of {} EEG channels are bad. Gui and others (2020) discarded "
                       "recordings with more than 70 of 257.",

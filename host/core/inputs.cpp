@@ -6,6 +6,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/sha256.h"
+#include "kernels/parallel.h"
 
 namespace vigil {
 namespace {
@@ -26,30 +27,58 @@ void require_readable(const std::string& name) {
   }
 }
 
+// Links to folders are followed: studies are often put together from them, and `levels` ends a
+// loop.
+void add_files_on_disk(const fs::path& folder, int levels, std::vector<std::string>& names) {
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(folder.empty() ? "." : folder, ignored)) {
+    const fs::path name = folder / entry.path().filename();
+    if (entry.is_regular_file(ignored)) names.push_back(name.string());
+    if (levels > 1 && entry.is_directory(ignored)) add_files_on_disk(name, levels - 1, names);
+  }
+}
+
 }  // namespace
 
-Inputs::Inputs(const std::map<std::string, fs::path>& uploads) : uploads_(std::in_place) {
-  for (const auto& [name, path] : uploads) uploads_->emplace(normal_name(name), path);
+Inputs::Inputs(const std::map<std::string, fs::path>& uploads) {
+  shared_->uploads.emplace();
+  for (const auto& [name, path] : uploads) shared_->uploads->emplace(normal_name(name), path);
+}
+
+Inputs::Inputs(std::shared_ptr<Shared> shared, Paths made)
+    : shared_(std::move(shared)), made_(std::move(made)) {}
+
+Inputs Inputs::fork(const Paths& made) const {
+  Paths all = made;
+  all.insert(made_.begin(), made_.end());
+  return {shared_, std::move(all)};
 }
 
 bool Inputs::has_file(const std::string& name) const {
+  if (made_.contains(name)) return true;
   std::error_code ignored;
-  return uploads_ ? uploads_->contains(normal_name(name)) : fs::is_regular_file(name, ignored);
+  const auto& uploads = shared_->uploads;
+  return uploads ? uploads->contains(normal_name(name)) : fs::is_regular_file(name, ignored);
 }
 
 std::vector<std::string> Inputs::files_in(const std::string& folder) const {
+  return files_under(folder, 1);
+}
+
+std::vector<std::string> Inputs::files_under(const std::string& folder, int levels) const {
   std::vector<std::string> names;
-  const auto add_if_inside = [&](const fs::path& file) {
-    const fs::path name = folder / file.filename();
-    if (normal_name(name) == normal_name(file)) names.push_back(name.string());
-  };
-  if (uploads_) {
-    for (const auto& upload : *uploads_) add_if_inside(upload.first);
-  } else {
-    std::error_code ignored;
-    for (const auto& entry : fs::directory_iterator(folder.empty() ? "." : folder, ignored)) {
-      if (entry.is_regular_file(ignored)) add_if_inside(entry.path());
+  if (const auto& uploads = shared_->uploads) {
+    std::string prefix = normal_name(fs::path(folder) / "x");
+    prefix.pop_back();
+    for (auto upload = uploads->lower_bound(prefix);
+         upload != uploads->end() && upload->first.starts_with(prefix); ++upload) {
+      const std::string inside = upload->first.substr(prefix.size());
+      if (inside.starts_with('/') || inside.starts_with("../")) continue;
+      if (std::ranges::count(inside, '/') < levels)
+        names.push_back((fs::path(folder) / inside).string());
     }
+  } else {
+    add_files_on_disk(folder, levels, names);
   }
   std::sort(names.begin(), names.end());
   return names;
@@ -57,10 +86,12 @@ std::vector<std::string> Inputs::files_in(const std::string& folder) const {
 
 fs::path Inputs::locate(const std::string& name) {
   fs::path path = name;
-  if (!uploads_) {
+  if (made_.contains(name)) {
+    path = made_.at(name);
+  } else if (!shared_->uploads) {
     require_readable(name);
   } else if (has_file(name)) {
-    path = uploads_->at(normal_name(name));
+    path = shared_->uploads->at(normal_name(name));
   } else {
     throw InputError("{}: was not uploaded with this job. Submit it with the other files.", name);
   }
@@ -69,11 +100,25 @@ fs::path Inputs::locate(const std::string& name) {
   return path;
 }
 
+std::string Inputs::hash_of(const fs::path& path) const {
+  std::unique_lock lock(shared_->mutex);
+  if (shared_->hashes.contains(path)) return shared_->hashes.at(path);
+  lock.unlock();
+  std::string hash = sha256_of_file(path);
+  lock.lock();
+  return shared_->hashes[path] = std::move(hash);
+}
+
+std::string Inputs::sha256(const std::string& name) { return hash_of(locate(name)); }
+
 std::vector<InputRecord> Inputs::records() const {
-  const std::lock_guard lock(mutex_);
-  std::vector<InputRecord> records;
-  records.reserve(located_.size());
-  for (const auto& [name, path] : located_) records.push_back({name, sha256_of_file(path)});
+  std::unique_lock lock(mutex_);
+  const std::vector<std::pair<std::string, fs::path>> located(located_.begin(), located_.end());
+  lock.unlock();
+  std::vector<InputRecord> records(located.size());
+  parallel_for(located.size(), [&](std::size_t i) {
+    records[i] = {located[i].first, hash_of(located[i].second)};
+  });
   return records;
 }
 

@@ -19,6 +19,8 @@ struct Context {
   Inputs& inputs;
   // Takes each finished share of the current unit. Throws Cancelled once the job is cancelled.
   Advance advance;
+  // The process will run some units and never merge, so planning may skip what only a merge needs.
+  bool units_only = false;
 
   void check_cancelled() const { advance(0); }
   // For a step that is this share of the work. It refers to this context.
@@ -43,7 +45,18 @@ class Plan {
   virtual double cost_core_s() const = 0;
   virtual std::size_t resident_bytes() const = 0;
   virtual std::size_t unit_bytes() const = 0;
+
+  // What the user should hear before a long job starts.
+  virtual std::vector<std::string> remarks() const { return {}; }
+  // If a unit depends on only a part of the job, all of that part, so that its checkpoint stays
+  // good when the rest changes.
+  virtual std::string unit_key(int /*unit*/, const Context&) const { return {}; }
 };
+
+// A unit's output may hold files for the result's folder. They never reach merge(), and a runner
+// may write them out early, so that they need not all be in memory.
+void add_unit_file(Arrays& unit, const std::string& name, std::string bytes);
+Files take_unit_files(Arrays& unit);
 
 // The plan of an analysis so quick that it is done by the time it is planned.
 class FinishedPlan : public Plan {

@@ -49,6 +49,7 @@ struct Recording {
   std::vector<Event> events;                // in order of onset
   std::vector<std::string> warnings;        // each names the file
   std::vector<std::string> cleaning;        // what was done after reading, a sentence a step
+  bool too_many_bad_channels = false;       // by the limit of Gui et al., if cleaning sought any
   // Set if the file holds epochs, one a segment: an epoch's start relative to its event.
   std::optional<double> epoch_start_s;
 

@@ -14,6 +14,12 @@ class Message;
 
 namespace vigil {
 
+// Contents by file name.
+using Files = std::map<std::string, std::string>;
+
+// Raise it when a reader of the last version could misread result.h5.
+inline constexpr int kResultFormatVersion = 1;
+
 // What it takes to repeat an analysis. It holds no date or host name, so that equal jobs give
 // equal files.
 struct Provenance {
@@ -27,10 +33,10 @@ struct Result {
   // An analysis fills these.
   std::shared_ptr<google::protobuf::Message> summary;
   Arrays arrays;
-  std::map<std::string, Table> tables;       // each is also written as <name>.csv
-  std::map<std::string, std::string> files;  // further files to write, by name
-  std::vector<std::string> warnings;         // copied into the summary's `warnings`
-  std::vector<std::string> cleaning;         // what was done to the recordings, for the report
+  std::map<std::string, Table> tables;  // each is also written as <name>.csv
+  Files files;                          // further files to write
+  std::vector<std::string> warnings;    // copied into the summary's `warnings`
+  std::vector<std::string> cleaning;    // what was done to the recordings, for the report
 
   // The job runner fills these.
   std::shared_ptr<const google::protobuf::Message> spec;

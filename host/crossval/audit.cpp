@@ -47,7 +47,7 @@ void examine(const v1::CrossvalSpec& spec, const Features& features, std::span<c
     if (!scheme.obstacle.empty()) continue;
     const Relabelings relabelings(scheme.exchange, spec.audit_permutations(), options.seed);
     const SvmScore score =
-        score_svm(features, scheme, labellings_from(relabelings, 0, relabelings.count()),
+        score_svm(features, scheme, relabelings.truth_and_range(0, relabelings.count()),
                   context.portion(1.0 / schemes.size()));
     const Tests tests = test_accuracies(score.accuracies, scheme, relabelings.truth());
     append(findings[audit_key(method, number)],

@@ -27,11 +27,7 @@ std::vector<Trial> regular_cues(const Recording& recording, std::size_t most) {
 // In the order of `names`, which every file of a participant must share.
 Recording load_in_order(const CrossvalSettings& settings, const std::string& file,
                         const ChannelNames& names, const Context& context) {
-  Recording recording = load_recording(file, settings.reading, context, [&](const auto& offered) {
-    std::vector<int> picked = require_channels(offered, names, file);
-    std::ranges::sort(picked);
-    return picked;
-  });
+  Recording recording = load_recording(file, settings.reading, context, pick_named(names, file));
   std::vector<Channel> channels;
   std::vector<std::vector<float>> signals;
   for (const int index : require_channels(recording.channels, names, file)) {
@@ -51,14 +47,14 @@ Trials simulate_block_run(const v1::CrossvalSpec& spec, double erd, int index,
   RandomStream random(spec.seed(), "audit participant", index);
   const Schedule schedule =
       make_schedule("assessment", spec.audit_trials(), spec.audit_blocks(), random);
-  const ImageryRecipe recipe{
-      .electrodes = split("F3,Fz,F4,FC3,FC4,C3,Cz,C4,CP3,CP4,P3,Pz,P4,Oz", ','),
-      .rate_hz = static_cast<int>(kEpochRateHz),
-      .erd = erd,
-      .blinks_per_minute = 10,
-      .block_drift = spec.block_drift(),
-      .seed = random.bits()};
-  Recording recording = simulate_imagery(recipe, schedule, context.advance);
+  const HeadRecipe recipe{.electrodes = split("F3,Fz,F4,FC3,FC4,C3,Cz,C4,CP3,CP4,P3,Pz,P4,Oz", ','),
+                          .rate_hz = static_cast<int>(kEpochRateHz),
+                          .blinks_per_minute = 10,
+                          .block_drift = spec.block_drift(),
+                          .seed = random.bits()};
+  SimulatedHead head(recipe, schedule);
+  add_imagery(schedule, erd, head);
+  Recording recording = head.finish(context.advance);
   clean(recording,
         {.band_hz = {{1, 40}},
          .phase = Phase::kZero,

@@ -6,6 +6,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/io/montage.h"
 #include "host/io/names.h"
 #include "host/prepare/channel_sets.h"
@@ -63,7 +64,7 @@ std::vector<int> motor_channels(std::span<const Channel> channels,
           ? "No channel is known to lie over the motor cortex, so all were used in their place."
           : "The motor electrodes were taken to be " + join(names, " ") +
                 ". Choose others with --channels.";
-  if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+  add_new(warnings, warning);
   return motor.empty() ? eeg_channels(channels) : motor;
 }
 

@@ -6,6 +6,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/prepare/epoch.h"
 #include "host/prepare/load.h"
 
@@ -72,7 +73,7 @@ ChannelNames channels_to_load(const CrossvalSettings& settings,
   const ChannelNames chosen(settings.spec.channels().begin(), settings.spec.channels().end());
   for (const int index : require_channels(offered[0], chosen, files[0])) {
     const std::string name = short_name(offered[0], index);
-    if (std::ranges::count(names, name) == 0) names.push_back(name);
+    add_new(names, name);
   }
   if (names.empty()) {
     throw InputError("{}: no EEG channel is in every file. Name channels with --channels.",

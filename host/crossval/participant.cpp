@@ -5,15 +5,16 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/crossval/diagnostics.h"
 #include "host/crossval/electrodes.h"
 #include "host/crossval/fbcsp_scoring.h"
 #include "host/crossval/scoring.h"
+#include "host/prepare/cues.h"
 
 namespace vigil {
 namespace {
 
-constexpr int kFewestOfAClass = 4;
 constexpr std::size_t kFbcspCountBytes = std::size_t{128} << 20;
 
 std::size_t tests_in(const Scheme& scheme) {
@@ -79,17 +80,15 @@ CrossvalParticipant::CrossvalParticipant(const CrossvalSettings& settings, Parti
 void CrossvalParticipant::require_enough_trials() const {
   const auto count = std::ssize(trials_.trials);
   const auto second = std::ranges::count(trials_.trials, 1, &Trial::label);
-  if (std::min(second, count - second) >= kFewestOfAClass && count <= kMaxSvmTrials) return;
+  if (std::min(second, count - second) >= kFewestTrialsInClass && count <= kMaxSvmTrials) return;
   throw InputError(
       "{}: {} + {} usable trials; each class needs {}, and the limit is {} in all. Change the runs "
       "or the cleaning. {}",
-      join_some(source_.files, 3), count - second, second, kFewestOfAClass, kMaxSvmTrials,
+      join_some(source_.files, 3), count - second, second, kFewestTrialsInClass, kMaxSvmTrials,
       join(warnings_, " "));
 }
 
-void CrossvalParticipant::warn(const std::string& warning) {
-  if (std::ranges::count(warnings_, warning) == 0) warnings_.push_back(warning);
-}
+void CrossvalParticipant::warn(const std::string& warning) { add_new(warnings_, warning); }
 
 std::vector<PlannedCell> CrossvalParticipant::plan_cells(std::span<const Trial> trials) {
   std::vector<PlannedCell> cells;
@@ -144,7 +143,7 @@ Arrays CrossvalParticipant::run_svm(const PlannedMethod& planned, const Context&
 
   Arrays unit;
   for (const PlannedCell& cell : planned.cells) {
-    const Labels labels = labellings_from(*cell.relabelings, 0, cell.relabelings->count());
+    const Labels labels = cell.relabelings->truth_and_range(0, cell.relabelings->count());
     SvmScore score =
         score_svm(features, *cell.scheme, labels, context.portion(0.78 * cost_of(cell) / total_s));
     unit.emplace(cell.key("accuracies"), Array::along("labelling", std::move(score.accuracies)));
@@ -189,7 +188,7 @@ void CrossvalParticipant::add_fbcsp_units(PlannedMethod& planned, const Context&
     cell.first_unit = units.size();
     for (int first = 0; first == 0 || first < cell.relabelings->count(); first += per_unit) {
       const auto run = [&setup, &cell, first, per_unit](const Context& unit_context) {
-        const Labels labels = labellings_from(*cell.relabelings, first, first + per_unit);
+        const Labels labels = cell.relabelings->truth_and_range(first, first + per_unit);
         return Arrays{
             {cell.key("accuracies"),
              Array::along("labelling", score_fbcsp(setup, *cell.scheme, labels, unit_context))}};

@@ -36,13 +36,6 @@ void tally_fold(const Scheme& scheme, const Fold& fold, const SvmFold& solved,
 
 }  // namespace
 
-Labels labellings_from(const Relabelings& relabelings, int first, int end) {
-  Labels labels = relabelings.truth();
-  for (int r = first; r < std::min(end, relabelings.count()); ++r)
-    append(labels, relabelings.at(r));
-  return labels;
-}
-
 SvmScore score_svm(const Features& features, const Scheme& scheme, const Labels& labels,
                    const Context& context) {
   SvmProblem problem{.features = features.values, .trials = features.trials, .labels = labels};

@@ -8,9 +8,6 @@
 
 namespace vigil {
 
-// The true labelling and then the relabelings from `first` to before `end`, as [labelling][trial].
-Labels labellings_from(const Relabelings& relabelings, int first, int end);
-
 struct SvmScore {
   std::vector<double> accuracies;  // [labelling]
   // Of the first labelling, for the test trials of each fold that counts; positive for its label 0.

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "host/core/errors.h"
+#include "host/core/vectors.h"
 #include "host/crossval/schemes.h"
+#include "host/prepare/cues.h"
 
 namespace vigil {
 namespace {
@@ -13,11 +15,7 @@ void check_crossval_spec(const v1::CrossvalSpec& spec) {
     throw InputError("FILE is missing. Name the recordings, or give --audit to simulate some.");
   }
   const bool audit_alone = spec.audit() && (spec.classes().empty() || spec.files().empty());
-  if (!audit_alone && (spec.classes_size() != 2 || spec.classes(0) == spec.classes(1))) {
-    throw InputError(
-        "--classes needs two different event labels, such as T1,T2. `vigil info` "
-        "lists those of a recording.");
-  }
+  if (!audit_alone) require_two_classes(vector_of(spec.classes()));
   if (spec.audit() && (spec.audit_blocks() % 2 != 0 || spec.audit_trials() < spec.audit_blocks())) {
     throw InputError("--audit-blocks is {}. It takes an even number, no more than --audit-trials.",
                      spec.audit_blocks());
@@ -47,9 +45,7 @@ v1::Reading with_preset_cleaning(const v1::CrossvalSpec& spec) {
 template <class T, class Given>
 std::vector<T> each_once(const Given& given, std::vector<T> otherwise) {
   std::vector<T> kept;
-  for (const T& value : given) {
-    if (std::ranges::count(kept, value) == 0) kept.push_back(value);
-  }
+  append_new(kept, given);
   return kept.empty() ? std::move(otherwise) : std::move(kept);
 }
 

@@ -9,6 +9,7 @@
 #include "host/decoding/questions.h"
 #include "host/decoding/record.h"
 #include "host/decoding/relabelings.h"
+#include "host/decoding/stopping.h"
 #include "vigil/v1/decode.pb.h"
 
 namespace vigil {
@@ -32,38 +33,39 @@ class DecodePlan : public DecodingPlan {
   const DecodeSetup& setup() const override { return setup_; }
 
   int unit_count() const override {
-    return std::max(1, (relabelings_.count() + per_unit_ - 1) / per_unit_);
+    return may_stop() ? 1 : std::max(1, (relabelings_.count() + per_unit_ - 1) / per_unit_);
   }
 
-  // Each unit starts with the true labelling. That costs one lane, and tells the unit which
-  // configuration's curves to keep without waiting for another.
   Arrays run_unit(int unit, const Context& context) const override {
-    const int first = unit * per_unit_;
-    Labels labels = relabelings_.truth();
-    for (int r = first; r < std::min(first + per_unit_, relabelings_.count()); ++r) {
-      append(labels, relabelings_.at(r));
+    if (!may_stop()) return run_batch(unit * per_unit_, per_unit_, context, nullptr);
+    StoppingRule rule(spec_.stop_after());
+    const double all = relabelings_.count();
+    Arrays batches;
+    double share_left = 1;
+    for (int number = 0; !rule.stopped() && rule.relabelings() < all; ++number) {
+      const int count = std::min<int>(rule.next_batch(per_unit_), all - rule.relabelings());
+      add_batch(run_batch(rule.relabelings(), count, context.portion(count / all), &rule), number,
+                batches);
+      share_left -= count / all;
     }
-    if (!nested_) {
-      return pack_unit(search_labellings(setup_, labels, context), first, setup_.grid.size());
-    }
-    Arrays of_truth;
-    Arrays packed =
-        pack_unit(nested_->search(labels, context, of_truth), first, setup_.grid.size());
-    if (unit == 0) packed.merge(of_truth);
-    return packed;
+    context.advance(share_left);
+    return batches;
   }
 
   Result merge(std::span<const Arrays> units, const Context& context) const override {
+    const std::vector<Arrays> batches = may_stop() ? batches_in(units[0]) : std::vector<Arrays>();
+    if (may_stop()) units = batches;
     const NullSample sample = merge_units(units);
     const auto summary = std::make_shared<v1::DecodeSummary>();
     Result result{.summary = summary, .warnings = setup_.warnings};
     append(result.warnings, sample.warnings);
     summary->set_alpha(spec_.alpha());
-    summary->set_relabelings(relabelings_.count());
+    summary->set_relabelings(static_cast<int>(sample.relabeled.size()));
     summary->set_exhaustive(relabelings_.exhaustive());
     record_setup(spec_, setup_, *summary, result);
     if (!nested_) record_sweep(spec_, setup_, sample, *summary, result);
-    weigh_evidence(setup_, sample, *summary, result);
+    weigh_evidence(setup_, sample, {relabelings_.count(), may_stop() ? spec_.stop_after() : 0},
+                   *summary, result);
     if (nested_) {
       nested_->record(units[0], sample.observed, context, *summary, result);
       return result;
@@ -74,7 +76,11 @@ class DecodePlan : public DecodingPlan {
     return result;
   }
 
-  double cost_core_s() const override { return cost_of_one_s() * (relabelings_.count() + 16); }
+  double cost_core_s() const override {
+    // Filtering, whitening and the report cost about as much as this many relabelings.
+    constexpr int kFixedLabellings = 64;
+    return cost_of_one_s() * (relabelings_.count() + kFixedLabellings);
+  }
 
   std::size_t resident_bytes() const override {
     std::size_t bytes =
@@ -101,6 +107,25 @@ class DecodePlan : public DecodingPlan {
   }
 
  private:
+  // An enumeration is in no random order, so it cannot be cut short.
+  bool may_stop() const {
+    return spec_.stop_after() > 0 && spec_.stop_after() < relabelings_.count() &&
+           !relabelings_.exhaustive();
+  }
+
+  // Each batch starts with the true labelling. That costs one lane, and tells the batch which
+  // configuration's curves to keep without waiting for another.
+  Arrays run_batch(int first, int count, const Context& context, StoppingRule* rule) const {
+    const Labels labels = relabelings_.truth_and_range(first, first + count);
+    Arrays of_truth;
+    Search search = nested_ ? nested_->search(labels, context, of_truth)
+                            : search_labellings(setup_, labels, context);
+    if (rule != nullptr) rule->take(search);
+    Arrays packed = pack_unit(search, first, setup_.grid.size());
+    if (first == 0) packed.merge(of_truth);
+    return packed;
+  }
+
   double cost_of_one_s() const {
     if (nested_) return nested_->labelling_cost_s();
     double cost_s = 0;

@@ -7,12 +7,11 @@
 
 #include "host/core/errors.h"
 #include "host/core/random.h"
+#include "host/prepare/cues.h"
 #include "host/stats/significance.h"
 
 namespace vigil {
 namespace {
-
-constexpr int kFewestTrialsInClass = 4;
 
 // Empty unless every cue names a block and no block mixes classes.
 std::vector<int> given_blocks(std::span<const Trial> trials) {

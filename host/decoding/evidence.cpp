@@ -70,23 +70,28 @@ void apply_published_rules(const DecodeSetup& setup, const NullSample& sample,
   summary.mutable_rule_pointwise()->set_null_rate(pointwise_null_rate(sample, setup.grid.size()));
 }
 
-void apply_corrected_test(const DecodeSetup& setup, const NullSample& sample,
+void apply_corrected_test(const DecodeSetup& setup, const NullSample& sample, TestLength length,
                           v1::DecodeSummary& summary, Result& result) {
   const double trials = setup.trial_count();
   auto maxima = of_each(sample.relabeled, [](const Outcome& o) { return o.statistic; });
   auto peaks = of_each(sample.relabeled, [&](const Outcome& o) { return o.task.correct / trials; });
   summary.set_smoothed_peak_accuracy(sample.observed.statistic);
-  summary.set_p_corrected(permutation_p(sample.observed.statistic, maxima));
-  summary.set_p_floor(1.0 / static_cast<double>(maxima.size() + 1));
+  const auto as_good =
+      std::ranges::count_if(maxima, [&](double x) { return x >= sample.observed.statistic; });
+  const bool stopped = length.stop_after > 0 && as_good == length.stop_after;
+  summary.set_stopped_early(stopped);
+  summary.set_p_corrected(stopped ? length.stop_after / static_cast<double>(maxima.size())
+                                  : permutation_p(sample.observed.statistic, maxima));
+  summary.set_p_floor(1.0 / (length.most_relabelings + 1));
   summary.set_significant(summary.p_corrected() <= summary.alpha());
   summary.set_verdict(summary.significant() ? "evidence" : "no evidence");
-  summary.set_corrected_threshold(permutation_threshold(maxima, summary.alpha()));
+  summary.set_corrected_threshold(stopped ? NAN : permutation_threshold(maxima, summary.alpha()));
   summary.set_null_median_peak(quantile(peaks, 0.5));
   if (summary.p_floor() > summary.alpha()) {
     result.warnings.push_back(fmt::format(
         "With {} the smallest possible p is {:.3g}, above alpha = {:g}: no response, however "
         "strong, could be significant. {}",
-        count_of(std::ssize(maxima), "relabeling"), summary.p_floor(), summary.alpha(),
+        count_of(length.most_relabelings, "relabeling"), summary.p_floor(), summary.alpha(),
         summary.exhaustive() ? "The design has no more; pool more runs."
                              : "Raise --permutations."));
   }
@@ -121,8 +126,8 @@ Table time_course(const DecodeSetup& setup, const NullSample& sample) {
 
 }  // namespace
 
-void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, v1::DecodeSummary& summary,
-                    Result& result) {
+void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, TestLength length,
+                    v1::DecodeSummary& summary, Result& result) {
   const double trials = setup.trial_count();
   const std::vector<double>& times_s = setup.grid.times_s();
   const Outcome& observed = sample.observed;
@@ -142,7 +147,7 @@ void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, v1::Deco
   const Table& course = result.tables["time_course"] = time_course(setup, sample);
   summary.set_p_pointwise(course.as<double>("p_pointwise")[observed.task.time]);
 
-  apply_corrected_test(setup, sample, summary, result);
+  apply_corrected_test(setup, sample, length, summary, result);
   apply_published_rules(setup, sample, summary);
 }
 

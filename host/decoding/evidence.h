@@ -10,9 +10,14 @@ namespace v1 {
 class DecodeSummary;
 }
 
+struct TestLength {
+  int most_relabelings;
+  int stop_after;  // 0 unless the test was sequential
+};
+
 // Needs summary.alpha and summary.exhaustive. Adds the curves and the null distribution to
 // `result`.
-void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, v1::DecodeSummary& summary,
-                    Result& result);
+void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, TestLength length,
+                    v1::DecodeSummary& summary, Result& result);
 
 }  // namespace vigil

@@ -4,6 +4,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/prepare/load.h"
 #include "kernels/fbcsp.h"
 #include "vigil/v1/decode.pb.h"
@@ -63,11 +64,7 @@ ChannelNames named_set(const v1::NameList& list, const std::vector<Channel>& cha
 
 ChannelNames MontageChoice::all() const {
   ChannelNames names;
-  for (const ChannelNames& set : sets) {
-    for (const std::string& name : set) {
-      if (std::ranges::count(names, name) == 0) names.push_back(name);
-    }
-  }
+  for (const ChannelNames& set : sets) append_new(names, set);
   return names;
 }
 

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/core/random.h"
+#include "host/core/vectors.h"
 
 namespace vigil {
 namespace {
@@ -71,6 +72,12 @@ Labels Relabelings::at(int index) const {
     assign_labels(stratum, labels, drawn);
   }
   return by_trial(drawn);
+}
+
+Labels Relabelings::truth_and_range(int first, int end) const {
+  Labels labels = truth();
+  for (int r = first; r < std::min(end, count_); ++r) append(labels, at(r));
+  return labels;
 }
 
 Labels Relabelings::by_trial(const Labels& item_labels) const {

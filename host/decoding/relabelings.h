@@ -39,6 +39,8 @@ class Relabelings {
 
   Labels truth() const { return by_trial(item_labels_); }
   Labels at(int index) const;
+  // The true labelling, then those that exist from `first` to before `end`: [labelling][trial].
+  Labels truth_and_range(int first, int end) const;
 
  private:
   Labels by_trial(const Labels& item_labels) const;

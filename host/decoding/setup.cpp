@@ -9,6 +9,7 @@
 #include "host/core/vectors.h"
 #include "host/decoding/bands.h"
 #include "host/decoding/montage_choice.h"
+#include "host/prepare/cues.h"
 #include "host/prepare/trials.h"
 #include "vigil/v1/decode.pb.h"
 
@@ -26,11 +27,7 @@ void require_ascending(const google::protobuf::RepeatedField<int>& counts, std::
 }
 
 void check_sweep(const v1::DecodeSpec& spec) {
-  if (spec.classes_size() != 2 || spec.classes(0) == spec.classes(1)) {
-    throw InputError(
-        "--classes needs two different event labels, such as T1,T2. `vigil info` "
-        "lists those of a recording.");
-  }
+  require_two_classes(vector_of(spec.classes()));
   if (spec.windows_size() > kMaxWindows) {
     throw InputError("--windows has {} lengths; the limit is {}. Try fewer.", spec.windows_size(),
                      kMaxWindows);

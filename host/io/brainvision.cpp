@@ -171,7 +171,7 @@ std::int64_t open_text_samples(const IniFile& header, const std::shared_ptr<Inpu
     refuse_damaged(file->name(), "its channels are empty, or not of one length");
   }
   source.load = [=](std::span<const int> picks) {
-    Signals signals(picks.size());
+    ChannelSignals signals(picks.size());
     const std::vector<int> slots = slots_of(picks, std::ssize(gains));
     if (picks.empty()) return signals;
     scan_text_samples(*file, header, gains.size(), [&](std::size_t c, double value) {

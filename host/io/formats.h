@@ -24,8 +24,8 @@ Source open_mat_matrix(const SourceRequest& request, const MatValue& variables);
 std::vector<Channel> eeglab_channels(const MatValue& chanlocs);
 
 // The picked channels of an array that has one channel a row, or else one a column.
-Signals read_mat_channels(const MatValue& array, std::int64_t channels, bool in_rows,
-                          std::span<const int> picks);
+ChannelSignals read_mat_channels(const MatValue& array, std::int64_t channels, bool in_rows,
+                                 std::span<const int> picks);
 
 // The files of an MFF folder that its parser may read.
 std::vector<std::string> mff_files(const std::string& folder, const Inputs& inputs);

@@ -214,7 +214,7 @@ Source open_hdf5_recording(const SourceRequest& request) {
   }
   source.load = [data = *data, columns, segments = recording.segments](std::span<const int> picks) {
     const std::vector<std::int64_t>& extents = data.shape();
-    Signals signals;
+    ChannelSignals signals;
     for (const std::int64_t c : picks) {
       std::vector<float>& signal = signals.emplace_back();
       if (extents.size() == 3)

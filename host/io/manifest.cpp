@@ -8,13 +8,30 @@
 #include "host/io/companions.h"
 
 namespace vigil {
-namespace {
 
 const ColumnNames kParticipantColumn{"participant", "participant id", "subject", "subject id",
                                      "patient",     "patient id",     "id"};
 const ColumnNames kGroupColumn{"group", "diagnosis"};
+const ColumnNames kCrsRColumn{"crs r", "crs r total", "crs r score", "crs"};
+const ColumnNames kParadigmColumn{"paradigm", "condition", "task"};
+
+namespace {
+
 const ColumnNames kRecordingColumn{"file", "file name", "path", "recording"};
 const ColumnNames kResultColumn{"result", "decoding result", "decoding"};
+
+std::vector<std::string> optional_categories(const InputTable& table, const ColumnNames& names) {
+  const std::optional<int> column = table.find_column(names);
+  return column ? table.categories(*column) : std::vector<std::string>(table.rows());
+}
+
+std::vector<std::string> classes_in(const InputTable& table, int row) {
+  const std::optional<int> column = table.find_column({"classes", "class", "events", "event"});
+  std::optional<std::string> cell = column ? table.find_text(row, *column) : std::nullopt;
+  if (!cell) return {};
+  std::ranges::replace(*cell, ';', ',');
+  return split(*cell, ',');
+}
 
 bool names_something(const std::string& name, const Inputs& inputs) {
   return inputs.has_file(name) || !inputs.files_in(name).empty();
@@ -26,20 +43,22 @@ Manifest::Manifest(const std::string& name, Inputs& inputs)
     : table_(name, inputs, {kParticipantColumn, kGroupColumn, kRecordingColumn}) {
   const int participant = table_.column(kParticipantColumn);
   const int file = table_.column(kRecordingColumn);
-  const std::optional<int> group = table_.find_column(kGroupColumn);
   const std::optional<int> result = table_.find_column(kResultColumn);
   if (table_.rows() == 0 || table_.rows() > kMaxManifestRows) {
     throw InputError("{}: has {}. List from 1 to {} recordings, one in each row.", name,
                      count_of(table_.rows(), "row"), kMaxManifestRows);
   }
   const std::vector<std::string> participants = table_.categories(participant);
-  const std::vector<std::string> groups =
-      group ? table_.categories(*group) : std::vector<std::string>(table_.rows());
+  const std::vector<std::string> groups = optional_categories(table_, kGroupColumn);
+  const std::vector<std::string> sessions =
+      optional_categories(table_, {"session", "session id", "visit"});
+  const std::vector<std::string> paradigms = optional_categories(table_, kParadigmColumn);
   for (int row = 0; row < table_.rows(); ++row) {
     if (participants[row].empty()) table_.refuse(row, "The participant is missing. Fill it in.");
     const auto earlier = result ? table_.find_text(row, *result) : std::nullopt;
     rows_.push_back({participants[row], diagnosis_name(groups[row]),
-                     path_in(table_.text(row, file)), earlier ? path_in(*earlier) : ""});
+                     path_in(table_.text(row, file)), sessions[row], paradigms[row],
+                     classes_in(table_, row), earlier ? path_in(*earlier) : ""});
   }
   refuse_contradictions();
 }
@@ -85,22 +104,31 @@ std::string result_file(const std::string& name, const Inputs& inputs) {
   return inputs.has_file(inside) ? inside : name;
 }
 
-std::vector<std::string> listed_in_manifest(const std::string& name, Inputs& inputs) {
+bool is_manifest(const std::string& name, Inputs& inputs) {
   const std::string extension = extension_of(name);
-  if (extension != ".csv" && extension != ".tsv" && extension != ".txt" && extension != ".xlsx") {
-    return {};
+  if (extension != ".csv" && extension != ".tsv" && extension != ".txt" && extension != ".xlsx")
+    return false;
+  try {
+    const InputTable table(name, inputs, {kParticipantColumn, kGroupColumn, kRecordingColumn});
+    // A table of events may name participants and files too.
+    return table.find_column(kParticipantColumn) && table.find_column(kRecordingColumn) &&
+           !table.find_column({"onset", "onset s", "latency", "sample"});
+  } catch (const InputError&) {
+    return false;
   }
+}
+
+std::vector<std::string> listed_in_manifest(const std::string& name, Inputs& inputs) {
+  if (!is_manifest(name, inputs)) return {};
   std::vector<std::string> names;
   try {
     const Manifest manifest(name, inputs);
-    // A table of events may name participants and files too, which a job does not then read.
-    if (manifest.table().find_column({"onset", "onset s", "latency", "sample"})) return {};
     for (const ManifestRow& row : manifest.rows()) {
       names.push_back(row.file);
       if (!row.result.empty()) names.push_back(result_file(row.result, inputs));
     }
   } catch (const InputError&) {
-    return {};  // another kind of table, or a faulty manifest, which the job itself will refuse
+    return {};  // the job itself will refuse it
   }
   std::erase_if(names, [&](const std::string& file) { return !names_something(file, inputs); });
   return names;

@@ -69,7 +69,7 @@ void add_trigger_variable(const MatValue& trigger, Source& source) {
   source.recording.channels.push_back({"Trigger", ChannelType::kTrigger, ""});
   source.load = [matrix = source.load, trigger, index](std::span<const int> picks) {
     if (picks.empty() || picks.back() != index) return matrix(picks);
-    Signals signals = matrix(picks.first(picks.size() - 1));
+    ChannelSignals signals = matrix(picks.first(picks.size() - 1));
     signals.push_back(std::move(read_mat_channels(trigger, 1, true, std::array{0})[0]));
     return signals;
   };
@@ -77,9 +77,9 @@ void add_trigger_variable(const MatValue& trigger, Source& source) {
 
 }  // namespace
 
-Signals read_mat_channels(const MatValue& array, std::int64_t channels, bool in_rows,
-                          std::span<const int> picks) {
-  Signals signals(picks.size());
+ChannelSignals read_mat_channels(const MatValue& array, std::int64_t channels, bool in_rows,
+                                 std::span<const int> picks) {
+  ChannelSignals signals(picks.size());
   if (picks.empty()) return signals;
   const std::vector<int> slots = slots_of(picks, channels);
   // Growing, rather than trusting the size: the array may be compressed, and end early.

@@ -211,7 +211,7 @@ void add_mff_physiology(const SourceRequest& request, Source& source) {
   source.load = [eeg = source.load, signal, first, same_rate = signal.rate_hz == recording.rate_hz,
                  samples = recording.samples()](std::span<const int> picks) {
     const auto split = std::ranges::lower_bound(picks, first);
-    Signals signals = eeg({picks.begin(), split});
+    ChannelSignals signals = eeg({picks.begin(), split});
     std::vector<int> lanes;
     std::transform(split, picks.end(), std::back_inserter(lanes), [&](int c) { return c - first; });
     for (std::vector<float>& more : read_runs(signal.blocks, lanes)) {

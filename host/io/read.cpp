@@ -5,6 +5,8 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
+#include "host/io/bids.h"
 #include "host/io/channels.h"
 #include "host/io/companions.h"
 #include "host/io/encoding.h"
@@ -188,7 +190,7 @@ void load_channels(Source& source, const std::vector<double>& factors,
   const std::vector<Channel> all = std::exchange(recording.channels, {});
   std::vector<int> needed;
   std::ranges::set_union(picks, triggers, std::back_inserter(needed));
-  Signals signals = source.load(needed);
+  ChannelSignals signals = source.load(needed);
   std::vector<TriggerChannel> triggered;
   std::vector<std::string> other_rate;
   for (std::size_t i = 0; i < needed.size(); ++i) {
@@ -284,11 +286,31 @@ std::vector<std::string> with_companions(const std::string& name, Inputs& inputs
 }  // namespace
 
 std::vector<std::string> files_of(const std::string& name, Inputs& inputs) {
-  std::vector<std::string> names = with_companions(result_file(name, inputs), inputs);
-  for (const std::string& listed : listed_in_manifest(name, inputs)) {
-    std::ranges::move(with_companions(listed, inputs), std::back_inserter(names));
+  std::vector<std::string> names;
+  std::vector<std::string> listed;
+  for (const BidsRecording& recording : list_bids_recordings(name, inputs))
+    listed.push_back(recording.file);
+  if (listed.empty()) {
+    names = with_companions(result_file(name, inputs), inputs);
+    listed = listed_in_manifest(name, inputs);
+  } else if (const auto participants = find_bids_participants(name, inputs)) {
+    names.push_back(*participants);
+  }
+  for (const std::string& file : listed) {
+    try {
+      append(names, with_companions(file, inputs));
+    } catch (const InputError&) {
+      names.push_back(file);  // the job says what is wrong with it, and may go on without it
+    }
   }
   return names;
+}
+
+std::string recording_sha256(const std::string& file, Inputs& inputs) {
+  const auto bytes = [&](const std::string& name) {
+    return std::filesystem::file_size(inputs.locate(name));
+  };
+  return inputs.sha256(std::ranges::max(files_of(file, inputs), {}, bytes));
 }
 
 }  // namespace vigil

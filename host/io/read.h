@@ -24,7 +24,10 @@ Recording read_recording(const std::string& name, Inputs& inputs, const v1::Read
                          const ChannelPick& pick = {});
 
 // Every file that reading `name` may open, itself included, for clients to upload. For an MFF
-// folder, the files in it.
+// folder, the files in it; for a manifest or a BIDS folder, those of its recordings.
 std::vector<std::string> files_of(const std::string& name, Inputs& inputs);
+
+// The SHA-256 of the largest of the files that make up a recording, which holds its samples.
+std::string recording_sha256(const std::string& file, Inputs& inputs);
 
 }  // namespace vigil

@@ -149,7 +149,7 @@ std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std:
   return values;
 }
 
-Signals read_runs(std::span<const Run> runs, std::span<const int> picks) {
+ChannelSignals read_runs(std::span<const Run> runs, std::span<const int> picks) {
   std::vector<std::int64_t> lengths(picks.size());
   for (const Run& run : runs) {
     if (run.records > run.file->size() / std::max<std::int64_t>(run.layout->record_bytes, 1)) {
@@ -160,7 +160,7 @@ Signals read_runs(std::span<const Run> runs, std::span<const int> picks) {
       lengths[i] += run.records * run.layout->lanes.at(picks[i]).samples;
     }
   }
-  Signals signals(lengths.begin(), lengths.end());
+  ChannelSignals signals(lengths.begin(), lengths.end());
   std::vector<float*> out;
   for (std::vector<float>& signal : signals) out.push_back(signal.data());
   std::string chunk;

@@ -11,7 +11,7 @@
 
 namespace vigil {
 
-using Signals = std::vector<std::vector<float>>;
+using ChannelSignals = std::vector<std::vector<float>>;
 
 enum class SampleType {
   kInt8,
@@ -77,7 +77,7 @@ void decode_samples(const char* first, std::int64_t records, std::int64_t stride
 std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std::endian order);
 
 // The picked lanes of all the runs, end to end. Throws InputError if a file is too short.
-Signals read_runs(std::span<const Run> runs, std::span<const int> picks);
+ChannelSignals read_runs(std::span<const Run> runs, std::span<const int> picks);
 
 // The whole records from byte `start` on, or `claimed` if that is fewer and not negative. Adds a
 // warning if the two disagree, and throws InputError if there are none.

@@ -30,7 +30,7 @@ struct Source {
   // One a channel where they can differ. The recording's rate is then that of its EEG.
   std::vector<double> rates_hz;
   // The samples of these channels, ascending, each at its own rate and in its own unit.
-  std::function<Signals(std::span<const int>)> load;
+  std::function<ChannelSignals(std::span<const int>)> load;
   Triggers triggers = Triggers::kCodes;
   bool types_are_final = false;
   std::vector<std::string> companions;  // the other files that it reads

@@ -131,7 +131,7 @@ Source open_text_matrix(const SourceRequest& request) {
       [&](std::size_t i, double value) { (i == 0 ? outer.first : outer.last).push_back(value); });
   describe_matrix(request, outer, source.recording);
   source.load = [file, matrix](std::span<const int> picks) {
-    Signals signals(picks.size());
+    ChannelSignals signals(picks.size());
     if (picks.empty()) return signals;
     scan_text_matrix(*file, matrix, picks,
                      [&](std::size_t i, double value) { signals[i].push_back(to_sample(value)); });

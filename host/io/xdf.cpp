@@ -202,7 +202,7 @@ Source open_xdf(const SourceRequest& request) {
     }
   }
   source.load = [file, eeg, samples = recording.samples()](std::span<const int> picks) {
-    Signals signals(picks.size());
+    ChannelSignals signals(picks.size());
     if (picks.empty()) return signals;
     for (std::vector<float>& signal : signals) signal.reserve(samples);
     const Lane lane{.type = eeg.numbers.value_or(SampleType::kFloat32)};

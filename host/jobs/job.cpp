@@ -42,7 +42,8 @@ void copy_warnings_to_summary(Result& result) {
 Job::Job(const Analysis& analysis, const Message& spec, const Context& context)
     : spec_(completed_copy(spec)),
       plan_(analysis.plan(*spec_, context)),
-      provenance_{analysis.name, to_json(*spec_), context.inputs.records()} {}
+      provenance_{analysis.name, to_json(*spec_),
+                  context.units_only ? std::vector<InputRecord>() : context.inputs.records()} {}
 
 UnitOutput Job::run_unit(int unit, const Context& context) const {
   const FreeMemoryReturned at_end;
@@ -61,12 +62,15 @@ Result Job::finish(std::vector<UnitOutput> units, const Context& context) const 
   std::vector<Arrays> arrays;
   std::set<std::string> backends;
   std::map<std::string, int> faults;
+  Files unit_files;
   for (UnitOutput& unit : units) {
+    unit_files.merge(take_unit_files(unit.arrays));
     arrays.push_back(std::move(unit.arrays));
     backends.insert(unit.backend);
     if (!unit.fault.empty()) ++faults[unit.fault];
   }
   Result result = plan_->merge(arrays, context);
+  result.files.merge(unit_files);
   for (const auto& [fault, count] : faults) {
     result.warnings.push_back(
         fmt::format("{}, so {} ran on the CPU.", fault, count_of(count, "work unit")));
@@ -82,19 +86,21 @@ Result Job::finish(std::vector<UnitOutput> units, const Context& context) const 
   return result;
 }
 
-Result run_job(const Analysis& analysis, const Message& spec, Backend& backend, Inputs& inputs,
-               const Progress& progress) {
-  std::atomic<double> finished = 0;
-  const Context outside_units{backend, inputs, [&](double) { progress(finished); }};
-  const Job job(analysis, spec, outside_units);
+Context Workplace::context_for(Stage stage, double whole) const {
+  const auto finished = std::make_shared<std::atomic<double>>(0);
+  return {backend, inputs, [this, stage, whole, finished](double share) {
+            progress(stage, *finished += share / whole);
+          }};
+}
+
+Result run_job(const Analysis& analysis, const Message& spec, const Workplace& place) {
+  const Job job(analysis, spec, place.context_for(Stage::kPlanning));
   std::vector<UnitOutput> units(job.plan().unit_count());
-  const Context in_unit{backend, inputs, [&](double share) {
-                          progress(finished += share / static_cast<double>(units.size()));
-                        }};
+  const Context context = place.context_for(Stage::kUnits, static_cast<double>(units.size()));
   parallel_for(units.size(), [&](std::size_t unit) {
-    units[unit] = job.run_unit(static_cast<int>(unit), in_unit);
+    units[unit] = job.run_unit(static_cast<int>(unit), context);
   });
-  return job.finish(std::move(units), outside_units);
+  return job.finish(std::move(units), place.context_for(Stage::kMerging));
 }
 
 }  // namespace vigil

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,7 @@ class Job {
   Job(const Analysis& analysis, const Message& spec, const Context& context);
 
   const Plan& plan() const { return *plan_; }
+  const Message& spec() const { return *spec_; }
   const Provenance& provenance() const { return provenance_; }
 
   // If the context's back end has a DeviceFault, the unit is run again on the CPU.
@@ -36,11 +38,21 @@ class Job {
   Provenance provenance_;
 };
 
-// Told the finished share of the whole job, from any thread. Throws Cancelled to stop it.
-using Progress = std::function<void(double finished)>;
+enum class Stage { kPlanning, kUnits, kMerging };
 
-// Runs every unit in this process, on the threads of the enclosing with_threads().
-Result run_job(const Analysis& analysis, const Message& spec, Backend& backend, Inputs& inputs,
-               const Progress& progress);
+// Told the finished share of the current stage, from any thread. Throws Cancelled to stop the job.
+using Progress = std::function<void(Stage stage, double finished)>;
+
+// Where a job runs in this process, on the threads of the enclosing with_threads().
+struct Workplace {
+  Backend& backend;
+  Inputs& inputs;
+  Progress progress;
+
+  // For a stage whose shares add up to `whole`.
+  Context context_for(Stage stage, double whole = 1) const;
+};
+
+Result run_job(const Analysis& analysis, const Message& spec, const Workplace& place);
 
 }  // namespace vigil

@@ -9,12 +9,6 @@
 
 namespace vigil {
 
-// Raise it when a reader of the last version could misread result.h5.
-inline constexpr int kResultFormatVersion = 1;
-
-// Contents by file name.
-using Files = std::map<std::string, std::string>;
-
 // summary.json, result.h5, report.html, a CSV for each table, and the result's own files.
 Files render_files(const Result& result);
 

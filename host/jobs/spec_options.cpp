@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/jobs/spec_fields.h"
 
 namespace vigil {
@@ -51,6 +52,7 @@ void collect_options(const pb::Descriptor& message, const std::vector<const Fiel
                      std::vector<SpecOption>& options) {
   for (int i = 0; i < message.field_count(); ++i) {
     const Field* field = message.field(i);
+    if (!path.empty() && index_of(rule_of({path}).without(), field->name()) >= 0) continue;
     SpecOption option{path, field->name()};
     option.path.push_back(field);
     const pb::Descriptor* nested = field->message_type();

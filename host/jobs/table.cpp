@@ -1,19 +1,30 @@
 #include "host/jobs/table.h"
 
+#include "host/cohort/stats.h"
+#include "host/cohort/study.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/crossval/crossval.h"
 #include "host/decoding/decode.h"
 #include "host/info/info.h"
+#include "host/jobs/sub_jobs.h"
+#include "host/language/diagnose.h"
+#include "host/language/itpc.h"
+#include "host/language/microstates.h"
 #include "host/live/calibrate.h"
 #include "host/live/replay.h"
 #include "host/report/connectivity_report.h"
 #include "host/report/crossval_report.h"
 #include "host/report/decode_report.h"
+#include "host/report/diagnose_report.h"
 #include "host/report/info_report.h"
 #include "host/report/inverse_report.h"
+#include "host/report/itpc_report.h"
 #include "host/report/live_report.h"
+#include "host/report/microstates_report.h"
 #include "host/report/simulate_report.h"
+#include "host/report/stats_report.h"
+#include "host/report/study_report.h"
 #include "host/simulate/simulate.h"
 #include "host/sources/connectivity.h"
 #include "host/sources/inverse.h"
@@ -22,16 +33,19 @@
 namespace vigil {
 namespace {
 
-template <class Spec, class Summary>
-Analysis row(std::string name, std::unique_ptr<Plan> (*plan)(const Spec&, const Context&),
-             std::vector<std::string> (*describe)(const Summary&),
+template <class Spec, class Summary, class MakePlan>
+Analysis row(std::string name, MakePlan plan, std::vector<std::string> (*describe)(const Summary&),
              std::string (*report)(const Spec&, const Summary&, const Result&),
-             bool always_writes = true) {
+             Analysis::Traits traits = {}) {
   return {std::move(name),
           &Spec::default_instance(),
           &Summary::default_instance(),
           [plan](const Message& spec, const Context& context) {
-            return plan(dynamic_cast<const Spec&>(spec), context);
+            if constexpr (std::is_invocable_v<MakePlan, const Spec&, const Context&>) {
+              return plan(dynamic_cast<const Spec&>(spec), context);
+            } else {
+              return plan(dynamic_cast<const Spec&>(spec), context, table_jobs());
+            }
           },
           [describe](const Message& summary) {
             return describe(dynamic_cast<const Summary&>(summary));
@@ -40,7 +54,7 @@ Analysis row(std::string name, std::unique_ptr<Plan> (*plan)(const Spec&, const 
             return report(dynamic_cast<const Spec&>(*result.spec),
                           dynamic_cast<const Summary&>(*result.summary), result);
           },
-          always_writes};
+          traits};
 }
 
 }  // namespace
@@ -48,13 +62,19 @@ Analysis row(std::string name, std::unique_ptr<Plan> (*plan)(const Spec&, const 
 std::span<const Analysis> analyses() {
   static const std::vector<Analysis> table{
       row("calibrate", plan_calibrate, describe_calibrate, report_calibrate),
+      row("connectivity", plan_connectivity, describe_connectivity, report_connectivity),
       row("crossval", plan_crossval, describe_crossval, report_crossval),
       row("decode", plan_decode, describe_decode, report_decode),
-      row("info", plan_info, describe_info, report_info, /*always_writes=*/false),
-      row("replay", plan_replay, describe_replay, report_replay),
-      row("simulate", plan_simulate, describe_simulate, report_simulate),
+      row("diagnose", plan_diagnose, describe_diagnose, report_diagnose),
+      row("info", plan_info, describe_info, report_info,
+          {.always_writes = false, .uses_backend = false}),
       row("inverse", plan_inverse, describe_inverse, report_inverse),
-      row("connectivity", plan_connectivity, describe_connectivity, report_connectivity),
+      row("itpc", plan_itpc, describe_itpc, report_itpc),
+      row("microstates", plan_microstates, describe_microstates, report_microstates),
+      row("replay", plan_replay, describe_replay, report_replay, {.uses_backend = false}),
+      row("simulate", plan_simulate, describe_simulate, report_simulate, {.uses_backend = false}),
+      row("stats", plan_stats, describe_stats, report_stats, {.uses_backend = false}),
+      row("study", plan_study, describe_study, report_study, {.always_resumes = true}),
   };
   return table;
 }

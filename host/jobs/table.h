@@ -24,8 +24,13 @@ struct Analysis {
   std::function<std::vector<std::string>(const Message& summary)> describe;
   // The HTML page.
   std::function<std::string(const Result&)> report;
-  // False if the command line should write files only when given --out.
-  bool always_writes = true;
+
+  struct Traits {
+    bool always_writes = true;  // or else only with --out
+    bool uses_backend = true;   // or else no GPU is started for it
+    bool always_resumes = false;
+  };
+  Traits traits;
 };
 
 std::span<const Analysis> analyses();

@@ -8,6 +8,7 @@
 #include "host/core/text.h"
 #include "host/decoding/decode.h"
 #include "host/decoding/setup.h"
+#include "host/io/read.h"
 #include "host/live/replay.h"
 #include "host/stats/significance.h"
 #include "vigil/v1/calibrate.pb.h"

@@ -6,11 +6,8 @@
 #include <iterator>
 
 #include "host/core/errors.h"
-#include "host/core/sha256.h"
 #include "host/core/vectors.h"
-#include "host/core/version.h"
-#include "host/hdf5/node.h"
-#include "host/hdf5/writer.h"
+#include "host/hdf5/stored_file.h"
 #include "host/io/read.h"
 #include "kernels/fbcsp.h"
 #include "vigil/v1/reading.pb.h"
@@ -18,72 +15,9 @@
 namespace vigil {
 namespace {
 
-constexpr const char* kModelFormatName = "vigil model";
+constexpr hdf5::StoredFormat kLiveModelFormat{"vigil model", 1, kMaxModelBytes, "a model",
+                                              "Make one with `vigil calibrate`."};
 constexpr std::int64_t kMaxTaps = 1 << 15;
-
-[[noreturn]] void refuse_as_no_model(const std::string& name) {
-  throw InputError("{}: is not a model. Make one with `vigil calibrate`.", name);
-}
-
-void require_model_size(const std::filesystem::path& path, const std::string& name) {
-  if (std::filesystem::file_size(path) > kMaxModelBytes) refuse_as_no_model(name);
-}
-
-class ModelReader {
- public:
-  ModelReader(hdf5::Node root, const std::string& name) : root_(std::move(root)), name_(name) {}
-
-  double number(const char* attribute, double low, double high) const {
-    const double value = root_.number_attribute(attribute).value_or(NAN);
-    require(value >= low && value <= high, attribute);
-    return value;
-  }
-
-  std::vector<std::string> texts(const char* dataset, std::int64_t fewest,
-                                 std::int64_t most) const {
-    const hdf5::Node node = root_.at(dataset);
-    require(node.size() >= fewest && node.size() <= most, dataset);
-    return node.texts();
-  }
-
-  // Divides into `rows` rows of `fewest` to `most` values.
-  std::vector<std::vector<double>> rows(const char* dataset, std::int64_t rows, std::int64_t fewest,
-                                        std::int64_t most) const {
-    const hdf5::Node node = root_.at(dataset);
-    const std::int64_t width = node.size() / rows;
-    require(width >= fewest && width <= most && width * rows == node.size(), dataset);
-    const std::vector<double> values = node.numbers();
-    require(std::ranges::all_of(values, [](double x) { return std::abs(x) < 1e15; }), dataset);
-    std::vector<std::vector<double>> divided;
-    for (auto at = values.begin(); at != values.end(); at += width)
-      divided.emplace_back(at, at + width);
-    return divided;
-  }
-
-  void require(bool sound, std::string_view part) const {
-    if (!sound)
-      throw InputError("{}: is damaged, in its {}. Copy it or calibrate again.", name_, part);
-  }
-
- private:
-  hdf5::Node root_;
-  const std::string& name_;
-};
-
-hdf5::Node open_model(const std::filesystem::path& path, const std::string& name) {
-  require_model_size(path, name);
-  std::string magic(4, ' ');
-  std::ifstream(path, std::ios::binary).read(magic.data(), std::ssize(magic));
-  if (magic != "\x89HDF") refuse_as_no_model(name);
-  hdf5::Node root = hdf5::Node::open(path, name);
-  if (root.text_attribute("format") != kModelFormatName) refuse_as_no_model(name);
-  if (root.number_attribute("format_version").value_or(0) > kModelFormatVersion) {
-    throw InputError(
-        "{}: was written by a newer vigil, in a format that this one cannot read. Update vigil.",
-        name);
-  }
-  return root;
-}
 
 }  // namespace
 
@@ -100,16 +34,13 @@ std::string encode_model(const Model& model) {
     taps.resize(weights.size() * longest);
   }
   return hdf5::encode(
-      {{"format", kModelFormatName},
-       {"format_version", kModelFormatVersion},
-       {"version", std::string(version())},
-       {"rate", model.rate_hz},
-       {"window_samples", model.window},
-       {"peak_time", model.peak_time_s},
-       {"bias", model.bias},
-       {"full_scale", model.full_scale},
-       {"accuracy", model.accuracy},
-       {"p_corrected", model.p_corrected}},
+      kLiveModelFormat.stamp({{"rate", model.rate_hz},
+                              {"window_samples", model.window},
+                              {"peak_time", model.peak_time_s},
+                              {"bias", model.bias},
+                              {"full_scale", model.full_scale},
+                              {"accuracy", model.accuracy},
+                              {"p_corrected", model.p_corrected}}),
       {{"classes", Array::along("class", model.classes)},
        {"channels", Array::along("channel", model.channels)},
        {"filters",
@@ -120,7 +51,7 @@ std::string encode_model(const Model& model) {
 }
 
 Model read_model(const std::filesystem::path& path, const std::string& name) {
-  const ModelReader file(open_model(path, name), name);
+  const hdf5::StoredFile file(path, name, kLiveModelFormat);
   Model model{.classes = file.texts("classes", 2, 2),
               .channels = file.texts("channels", 2, kMaxFbcspChannels),
               .rate_hz = file.number("rate", 84, 2048),
@@ -143,16 +74,9 @@ Model read_model(const std::filesystem::path& path, const std::string& name) {
 }
 
 std::string read_model_bytes(const std::filesystem::path& path, const std::string& name) {
-  require_model_size(path, name);
+  read_model(path, name);
   std::ifstream file(path, std::ios::binary);
   return {std::istreambuf_iterator<char>(file), {}};
-}
-
-std::string recording_sha256(const std::string& file, Inputs& inputs) {
-  const auto bytes = [&](const std::string& name) {
-    return std::filesystem::file_size(inputs.locate(name));
-  };
-  return sha256_of_file(inputs.locate(std::ranges::max(files_of(file, inputs), {}, bytes)));
 }
 
 bool was_trained_on(const Model& model, const std::string& file, Inputs& inputs) {

@@ -13,8 +13,6 @@ namespace v1 {
 class Reading;
 }
 
-// Raise it when a reader of the last version could decode differently.
-inline constexpr int kModelFormatVersion = 1;
 inline constexpr std::size_t kMaxModelBytes = 3 << 20;
 
 // The signed distance is the sum of weight * ln(variance) over the features, less the bias. 0 or
@@ -47,8 +45,6 @@ std::string encode_model(const Model& model);
 Model read_model(const std::filesystem::path& path, const std::string& name);
 std::string read_model_bytes(const std::filesystem::path& path, const std::string& name);
 
-// The SHA-256 of the largest of the files that make up a recording, which holds its samples.
-std::string recording_sha256(const std::string& file, Inputs& inputs);
 bool was_trained_on(const Model& model, const std::string& file, Inputs& inputs);
 
 // Throws InputError if the options change the signal in a way that a live run would not.

@@ -38,6 +38,13 @@ void note_next_cue(std::span<const Event> later, const ClassOfLabel& class_of, T
 
 }  // namespace
 
+void require_two_classes(std::span<const std::string> classes) {
+  if (classes.size() == 2 && classes[0] != classes[1]) return;
+  throw InputError(
+      "--classes needs two different event labels, such as T1,T2. `vigil info` lists those of a "
+      "recording.");
+}
+
 std::vector<Trial> find_cues(const Recording& recording, int file,
                              std::span<const std::string> classes) {
   const ClassOfLabel class_of = match_classes(recording, classes);

@@ -8,6 +8,11 @@
 
 namespace vigil {
 
+inline constexpr int kFewestTrialsInClass = 4;
+
+// Throws InputError unless there are two, and they differ.
+void require_two_classes(std::span<const std::string> classes);
+
 // The events of these classes, as trials of file number `file`. A cue that is listed twice counts
 // once. Throws InputError if two classes name the same events or are cued at the same moment.
 std::vector<Trial> find_cues(const Recording& recording, int file,

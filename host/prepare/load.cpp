@@ -4,17 +4,14 @@
 #include <numeric>
 
 #include "host/core/errors.h"
+#include "host/core/vectors.h"
+#include "host/prepare/channel_sets.h"
 #include "host/signal/resample.h"
 #include "kernels/parallel.h"
 #include "vigil/v1/reading.pb.h"
 
 namespace vigil {
 namespace {
-
-template <class Repeated>
-auto vector_of(const Repeated& field) {
-  return std::vector(field.begin(), field.end());
-}
 
 CleaningOptions cleaning_options(const v1::Cleaning& spec) {
   CleaningOptions options{.notches_hz = vector_of(spec.notch()),
@@ -91,6 +88,14 @@ Recording load_recording(const std::string& name, const v1::Reading& options, In
   clean(recording, cleaning, heartbeat);
   keep_wanted(recording, read, wanted);
   return recording;
+}
+
+ChannelPick pick_named(std::vector<std::string> names, std::string file) {
+  return [names = std::move(names), file = std::move(file)](const std::vector<Channel>& offered) {
+    std::vector<int> indices = require_channels(offered, names, file);
+    std::ranges::sort(indices);
+    return indices;
+  };
 }
 
 std::optional<double> rejection_threshold_uv(const v1::Reading& options) {

@@ -23,6 +23,9 @@ Recording load_recording(const std::string& name, const v1::Reading& options,
 Recording load_recording(const std::string& name, const v1::Reading& options, Inputs& inputs,
                          const Heartbeat& heartbeat, const ChannelPick& pick = {});
 
+// Picks these channels, and throws InputError unless `file` has each.
+ChannelPick pick_named(std::vector<std::string> names, std::string file);
+
 // The amplitude in microvolts above which trials are to be left out, if any.
 std::optional<double> rejection_threshold_uv(const v1::Reading& options);
 

@@ -6,6 +6,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/io/names.h"
 #include "host/prepare/channel_sets.h"
 #include "host/prepare/cues.h"
@@ -22,12 +23,6 @@ constexpr double kHighestFileRateHz = 100000;
 std::string_view describe_fault(EpochFault fault) {
   if (fault == EpochFault::kMarkedBad) return "is marked bad";
   return fault == EpochFault::kFlat ? "is flat" : "has missing samples";
-}
-
-void append_new(std::vector<std::string>& lines, const std::vector<std::string>& more) {
-  for (const std::string& line : more) {
-    if (std::ranges::find(lines, line) == lines.end()) lines.push_back(line);
-  }
 }
 
 class TrialCutter {
@@ -51,11 +46,8 @@ class TrialCutter {
 
  private:
   Recording load(const std::string& name) const {
-    Recording recording = load_recording(name, options_, context_, [&](const auto& offered) {
-      std::vector<int> picked = require_channels(offered, request_.channels, name);
-      std::ranges::sort(picked);
-      return picked;
-    });
+    Recording recording =
+        load_recording(name, options_, context_, pick_named(request_.channels, name));
     if (recording.rate_hz < kLowestFileRateHz || recording.rate_hz > kHighestFileRateHz) {
       throw InputError(
           "{}: its rate is {:g} Hz; {:g} to {:g} Hz can be analysed. Check the header.", name,

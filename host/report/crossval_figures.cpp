@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/core/vectors.h"
 #include "host/report/chart.h"
 #include "host/report/heat_map.h"
 #include "host/report/scalp_map.h"
@@ -17,11 +18,6 @@ namespace {
 constexpr std::string_view kMethodColours[] = {colour::kBlue, colour::kOrange, colour::kGreen,
                                                colour::kPink, colour::kSky,    colour::kInk};
 
-std::size_t place_of(const std::string& name, std::vector<std::string>& names) {
-  if (std::ranges::count(names, name) == 0) names.push_back(name);
-  return std::ranges::find(names, name) - names.begin();
-}
-
 // One participant's rows of a table, by method in order of appearance.
 struct MethodRows {
   std::vector<std::string> methods;
@@ -32,9 +28,8 @@ struct MethodRows {
     const Table& table = result.tables.at(name);
     for (std::size_t row = 0; row < table.rows(); ++row) {
       if (table.as<std::string>("participant")[row] != participant) continue;
-      const std::size_t m = place_of(method_name(table.as<std::string>("features")[row],
-                                                 table.as<std::string>("electrodes")[row]),
-                                     methods);
+      const std::size_t m = add_new(methods, method_name(table.as<std::string>("features")[row],
+                                                         table.as<std::string>("electrodes")[row]));
       rows.resize(methods.size());
       rows[m].push_back(row);
     }
@@ -107,7 +102,7 @@ void add_weight_maps(const v1::CrossvalSpec& spec, const std::string& participan
     std::vector<double> all;
     std::vector<Electrode> electrodes;
     for (const std::size_t row : listed.rows[m]) {
-      const std::size_t component = place_of(table.as<std::string>("component")[row], components);
+      const std::size_t component = add_new(components, table.as<std::string>("component")[row]);
       weights.resize(components.size());
       weights[component].push_back(all.emplace_back(table.as<double>("weight")[row]));
       if (component == 0) electrodes.push_back(of_row[row]);
@@ -144,8 +139,8 @@ void add_method_table(const v1::CrossvalSummary& summary, Page& page) {
               }};
   std::vector<std::string> methods;
   for (const auto& cell : summary.results()) {
-    place_of(scheme_name(cell.scheme()), map.columns);
-    place_of(method_name(cell.features(), cell.electrodes()), methods);
+    add_new(map.columns, scheme_name(cell.scheme()));
+    add_new(methods, method_name(cell.features(), cell.electrodes()));
   }
   std::ranges::sort(map.columns);
   const bool several = summary.participants_size() > 1;
@@ -158,10 +153,10 @@ void add_method_table(const v1::CrossvalSummary& summary, Page& page) {
   }
   map.values.assign(map.rows.size() * map.columns.size(), NAN);
   for (const auto& cell : summary.results()) {
-    const std::size_t row = place_of(
-        row_name(method_name(cell.features(), cell.electrodes()), cell.participant()), map.rows);
+    const std::size_t row = add_new(
+        map.rows, row_name(method_name(cell.features(), cell.electrodes()), cell.participant()));
     const std::size_t at =
-        row * map.columns.size() + place_of(scheme_name(cell.scheme()), map.columns);
+        row * map.columns.size() + add_new(map.columns, scheme_name(cell.scheme()));
     map.values[at] = cell.accuracy();
     if (cell.significant()) map.outlined.push_back(at);
   }

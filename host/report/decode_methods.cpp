@@ -52,17 +52,13 @@ std::string search_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary
 std::string nested_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary) {
   return fmt::format(
       "We analysed {} trials from {} with vigil {}, following the nested filter-bank common "
-      "spatial "
-      "patterns (FBCSP) procedure of Dayan et al. [1, 2]. EEG from {} channels at {:g} Hz was "
-      "filtered "
-      "into nine bands, 4 Hz wide from 4 to 40 Hz, by {} FIR filters with a 60 dB stop band. "
-      "Log-variances were ranked by mutual information with the class, and classified by linear "
-      "discriminant analysis with Ledoit–Wolf shrinkage [3]. Accuracy was measured by {}. Within "
-      "each "
-      "training set, the remaining folds chose the filter pairs ({}), the features ({}) and the "
-      "position of a {:g} s window, among positions that overlap by 80%; that classifier was "
-      "applied to "
-      "the test trials every {:g} ms.",
+      "spatial patterns (FBCSP) procedure of Dayan et al. [1, 2]. EEG from {} channels at {:g} Hz "
+      "was filtered into nine bands, 4 Hz wide from 4 to 40 Hz, by {} FIR filters with a 60 dB "
+      "stop band. Log-variances were ranked by mutual information with the class, and classified "
+      "by linear discriminant analysis with Ledoit–Wolf shrinkage [3]. Accuracy was measured by "
+      "{}. Within each training set, the remaining folds chose the filter pairs ({}), the features "
+      "({}) and the position of a {:g} s window, among positions that overlap by 80%; that "
+      "classifier was applied to the test trials every {:g} ms.",
       summary.trials(), count_of(spec.files_size(), "run"), version(),
       summary.channel_sets(0).channels_size(), spec.rate(),
       spec.zero_phase() ? "zero-phase" : "causal minimum-phase", validation_words(summary),
@@ -73,16 +69,20 @@ std::string nested_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary
 std::string test_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary) {
   return fmt::format(
       "The test statistic was the largest accuracy, smoothed over 200 ms, {}between {:g} and {:g} "
-      "s after "
-      "the cue. To correct for that search it was repeated in full for {}{}, {} (seed {}) [4]; p "
-      "is "
-      "(b + 1) / (n + 1), where b of the n relabelings reach the observed statistic [5].",
+      "s after the cue. To correct for that search it was repeated in full for {}{}, {} (seed {}) "
+      "[4]; {}.",
       summary.method() == "nested" ? "" : "of any configuration ", spec.task().start(),
       spec.task().end(), summary.exhaustive() ? "all " : "",
       count_of(summary.relabelings(),
                summary.exhaustive() ? "other labelling" : "random relabeling"),
       summary.design() == "blocks" ? "exchanging whole blocks" : "shuffling labels within folds",
-      spec.seed());
+      spec.seed(),
+      summary.stopped_early()
+          ? fmt::format("by Besag and Clifford's rule the test ended when h = {} of them had "
+                        "reached the observed statistic, and p is h / n",
+                        spec.stop_after())
+          : "p is (b + 1) / (n + 1), where b of the n relabelings reach the observed statistic "
+            "[5]");
 }
 
 std::vector<std::string> decode_references(bool nested) {

@@ -33,6 +33,10 @@ std::string chance_line(const Summary& s) {
   const std::string median =
       fmt::format("By chance alone the same search peaks at {} (median of {})",
                   percent(s.null_median_peak()), count_of(s.relabelings(), "relabeling"));
+  if (s.stopped_early()) {
+    return fmt::format("{}. The test stopped there, since {:.0f} of them had done as well.", median,
+                       s.p_corrected() * s.relabelings());
+  }
   if (std::isnan(s.corrected_threshold())) {
     return fmt::format(
         "{}. No p below {} was possible, so this test could not have found evidence.", median,

@@ -27,9 +27,14 @@ table { border-collapse: collapse; width: 100%; font-size: .92em; margin: .7em 0
         font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: .3em .7em .3em 0; border-bottom: 1px solid #e4e8ec; }
 td { overflow-wrap: anywhere; }
+.wide { font-size: .84em; }
+.wide td { overflow-wrap: break-word; }
+td.short { white-space: nowrap; }
+details details { margin-left: 1em; }
+summary { cursor: pointer; font-weight: 600; margin: .35em 0; }
+a { color: #0072b2; }
 figure { margin: 1em 0; }
 figure div { display: flex; flex-wrap: wrap; justify-content: center; gap: 8px; }
-svg:first-child:nth-last-child(4), svg:first-child:nth-last-child(4) ~ svg { width: 23%; }
 svg { max-width: 100%; height: auto; }
 code { font-size: .82em; }
 figure, tr, .box { break-inside: avoid; }
@@ -39,6 +44,16 @@ figure, tr, .box { break-inside: avoid; }
 
 std::string element(std::string_view tag, std::string_view text) {
   return fmt::format("<{0}>{1}</{0}>", tag, escape_html(text));
+}
+
+// A number or a verdict must not break at its hyphen or space.
+std::string table_cell(std::string_view text) {
+  const bool fragile = text.size() <= 11 && text.find_first_of(" -") != std::string_view::npos;
+  return fmt::format("<td{}>{}</td>", fragile ? " class=\"short\"" : "", escape_html(text));
+}
+
+std::string anchor(std::string_view text, std::string_view file) {
+  return fmt::format("<a href=\"./{}\">{}</a>", escape_html(file), escape_html(text));
 }
 
 std::string elements(std::string_view tag, std::span<const std::string> texts) {
@@ -60,7 +75,7 @@ Page::Page(const Result& result, std::string_view title) : result_(result) {
       "{}<style>{}</style></head>\n<body><header>{}{}</header>\n"
       "<p class=\"notice\">vigil is research software, not a medical device. This report is not a "
       "diagnosis.</p>\n",
-      element("title", title), kStyle, element("h1", title), element("p", join_some(files, 6)));
+      element("title", title), kStyle, element("h1", title), element("p", join_some(files, 3)));
 }
 
 void Page::lead(std::string_view headline, std::span<const std::string> lines, bool positive) {
@@ -79,11 +94,28 @@ void Page::list(std::span<const std::string> items, bool numbered) {
   html_ += fmt::format("<{0}>{1}</{0}>\n", numbered ? "ol" : "ul", elements("li", items));
 }
 
-void Page::table(const Row& header, std::span<const Row> rows) {
-  html_ += "<table><thead><tr>" + elements("th", header) + "</tr></thead><tbody>\n";
-  for (const Row& row : rows) html_ += "<tr>" + elements("td", row) + "</tr>\n";
+void Page::table(const Row& header, std::span<const Row> rows, std::span<const std::string> links) {
+  html_ += fmt::format("<table{}><thead><tr>{}</tr></thead><tbody>\n",
+                       header.size() > 6 ? " class=\"wide\"" : "", elements("th", header));
+  for (std::size_t r = 0; r < rows.size(); ++r) {
+    const std::string first =
+        links.empty() ? escape_html(rows[r][0]) : anchor(rows[r][0], links[r]);
+    html_ += "<tr><td>" + first + "</td>";
+    for (const std::string& text : std::span(rows[r]).subspan(1)) html_ += table_cell(text);
+    html_ += "</tr>\n";
+  }
   html_ += "</tbody></table>\n";
 }
+
+void Page::link(std::string_view text, std::string_view file) {
+  html_ += "<p>" + anchor(text, file) + "</p>\n";
+}
+
+void Page::open_section(std::string_view title, bool folded) {
+  html_ += fmt::format("<details{}>{}\n", folded ? "" : " open", element("summary", title));
+}
+
+void Page::close_section() { html_ += "</details>\n"; }
 
 void Page::figure(std::span<const std::string> svgs, std::string_view caption) {
   html_ +=
@@ -105,7 +137,11 @@ std::string Page::finish() {
   std::vector<Row> inputs;
   inputs.reserve(made.inputs.size());
   for (const InputRecord& input : made.inputs) inputs.push_back({input.name, input.sha256});
-  if (!inputs.empty()) table({"Input", "SHA-256"}, inputs);
+  if (!inputs.empty()) {
+    open_section(count_of(std::ssize(inputs), "input"), inputs.size() > 12);
+    table({"Input", "SHA-256"}, inputs);
+    close_section();
+  }
   return html_ + "</body></html>\n";
 }
 

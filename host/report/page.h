@@ -21,7 +21,12 @@ class Page {
   void heading(std::string_view text);
   void paragraph(std::string_view text);
   void list(std::span<const std::string> items, bool numbered = false);
-  void table(const Row& header, std::span<const Row> rows);
+  // With `links`, each row's first cell leads to that file of the result.
+  void table(const Row& header, std::span<const Row> rows, std::span<const std::string> links = {});
+  void link(std::string_view text, std::string_view file);
+  // What lies between the two can be folded away.
+  void open_section(std::string_view title, bool folded);
+  void close_section();
   // Side by side, as many as fit in a row.
   void figure(std::span<const std::string> svgs, std::string_view caption);
   void figure(const std::string& svg, std::string_view caption) { figure({&svg, 1}, caption); }

@@ -37,14 +37,28 @@ std::string trace_chart(const v1::SimulateSpec& spec, const std::vector<float>& 
 
 std::vector<std::string> describe_simulate(const v1::SimulateSummary& summary) {
   const std::vector<std::string> files(summary.files().begin(), summary.files().end());
-  return {fmt::format("Simulated {} of {} trials ({:.0f} min), classes {},{}",
-                      count_of(std::ssize(files), summary.paradigm() + " run"), summary.trials(),
-                      summary.duration() / 60, summary.classes(0), summary.classes(1)),
-          summary.erd() == 0
-              ? "A non-responder: the signal does not depend on the class."
-              : fmt::format("A responder: mu and beta power fall by {} opposite the imagined arm.",
-                            percent(summary.erd())),
-          "Files: " + join_some(files, 4)};
+  const std::string listed = "Files: " + join_some(files, summary.participants() > 0 ? 1 : 4);
+  if (summary.participants() > 0) {
+    return {fmt::format("Simulated {} of {}", count_of(std::ssize(files), "run"),
+                        count_of(summary.participants(), "participant")),
+            fmt::format("{} of them respond; truth.csv says who. study.csv lists the runs.",
+                        summary.responders()),
+            listed};
+  }
+  const std::string runs = count_of(std::ssize(files), summary.paradigm() + " run");
+  if (summary.classes_size() < 2) {
+    return {fmt::format("Simulated {} of {:.0f} min, with {}", runs, summary.duration() / 60,
+                        count_of(summary.trials(), "'sequence' event")),
+            listed};
+  }
+  return {
+      fmt::format("Simulated {} of {} trials ({:.0f} min), classes {},{}", runs, summary.trials(),
+                  summary.duration() / 60, summary.classes(0), summary.classes(1)),
+      summary.erd() == 0
+          ? "A non-responder: the signal does not depend on the class."
+          : fmt::format("A responder: mu and beta power fall by {} opposite the imagined arm.",
+                        percent(summary.erd())),
+      listed};
 }
 
 std::string report_simulate(const v1::SimulateSpec& spec, const v1::SimulateSummary& summary,

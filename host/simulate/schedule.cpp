@@ -66,9 +66,27 @@ void add_shuffled(const std::string& paradigm, int trials, RandomStream& random,
   }
 }
 
+Schedule listening_schedule(const std::string& paradigm, int sequences) {
+  constexpr int kSequenceS = 16;
+  constexpr int kQuietS = 2;
+  const bool rests = paradigm == "rest";
+  if (sequences == 0) sequences = rests ? 19 : 30;
+  Schedule schedule{.block_starts_s = {0}, .duration_s = sequences * kSequenceS + 2 * kQuietS};
+  if (rests) return schedule;
+  schedule.classes = {"sequence"};
+  for (int s = 0; s < sequences; ++s)
+    schedule.cues.push_back({1.0 * kQuietS + s * kSequenceS, kSequenceS, "sequence"});
+  return schedule;
+}
+
 }  // namespace
 
+bool is_listening(const std::string& paradigm) {
+  return paradigm == "word" || paradigm == "phrase" || paradigm == "sentence" || paradigm == "rest";
+}
+
 Schedule make_schedule(const std::string& paradigm, int trials, int blocks, RandomStream random) {
+  if (is_listening(paradigm)) return listening_schedule(paradigm, trials);
   Schedule schedule{.classes = {"left", "right"}, .block_starts_s = {0}};
   if (paradigm == "qa") schedule.classes = {"yes", "no"};
   double clock_s = kLeadInS;

@@ -1,4 +1,5 @@
-// The cues of the four paradigms of du Bois et al. (2026).
+// The cues of the four paradigms of du Bois et al. (2026), and of the four conditions of Gui et al.
+// (2020).
 #pragma once
 
 #include <string>
@@ -19,6 +20,10 @@ struct Schedule {
   std::vector<double> block_starts_s;  // from 0; runs in random order have stretches of 15 trials
   int duration_s = 0;
 };
+
+// "word", "phrase", "sentence" and "rest". Their one class is a sequence of 16 s, and rest has
+// none.
+bool is_listening(const std::string& paradigm);
 
 // `trials` of 0 gives the paradigm's own number. Only "assessment" uses `blocks`.
 Schedule make_schedule(const std::string& paradigm, int trials, int blocks, RandomStream random);

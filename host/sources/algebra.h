@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "host/prepare/screened_epochs.h"
+
 namespace vigil {
 
 // a b, where a has `terms` columns.
@@ -19,5 +21,8 @@ void add_scatter(std::span<const double> a, std::size_t rows, std::span<double> 
 std::vector<double> source_variances(std::span<const double> rows,
                                      std::span<const double> covariance, std::size_t channels,
                                      int orientations);
+
+// Between electrodes, about each epoch's mean, from at most `most` epochs at even steps.
+std::vector<double> covariance_of(const Epochs& epochs, int most);
 
 }  // namespace vigil

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/core/errors.h"
+#include "host/core/result.h"
 #include "host/hdf5/node.h"
 #include "host/io/binary.h"
 #include "host/io/manifest.h"
@@ -14,12 +15,10 @@
 namespace vigil {
 namespace {
 
-constexpr int kNewestKnownFormat = 1;
-
 hdf5::Node open_decoding_result(const std::string& file, Inputs& inputs) {
   if (InputFile(file, inputs).head(4) == "\x89HDF") {
     hdf5::Node root = hdf5::Node::open(inputs.locate(file), file);
-    if (root.number_attribute("format_version").value_or(0) > kNewestKnownFormat) {
+    if (root.number_attribute("format_version").value_or(0) > kResultFormatVersion) {
       throw InputError("{}: was written by a later release of vigil. Use that release.", file);
     }
     if (root.text_attribute("analysis") == "decode") return root;

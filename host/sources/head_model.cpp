@@ -12,7 +12,7 @@
 #include "host/io/mat.h"
 #include "host/io/positions.h"
 #include "host/prepare/channel_sets.h"
-#include "host/sources/electrodes.h"
+#include "host/prepare/electrodes.h"
 #include "host/sources/lead_field_files.h"
 #include "host/sources/sphere.h"
 #include "vigil/v1/inverse.pb.h"

@@ -7,8 +7,8 @@
 
 #include "host/core/text.h"
 #include "host/core/vectors.h"
+#include "host/prepare/electrodes.h"
 #include "host/sources/algebra.h"
-#include "host/sources/electrodes.h"
 #include "host/sources/head_model.h"
 #include "host/sources/inverse_setup.h"
 #include "kernels/backend.h"

@@ -5,13 +5,12 @@
 
 #include "host/core/errors.h"
 #include "host/core/vectors.h"
+#include "host/prepare/electrodes.h"
+#include "host/prepare/screened_epochs.h"
 #include "host/sources/algebra.h"
 #include "host/sources/decoding_result.h"
-#include "host/sources/electrodes.h"
-#include "host/sources/epochs.h"
 #include "host/sources/head_model.h"
 #include "host/sources/nodes.h"
-#include "host/sources/remarks.h"
 #include "vigil/v1/inverse.pb.h"
 
 namespace vigil {

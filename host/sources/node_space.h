@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "host/sources/epochs.h"
+#include "host/prepare/screened_epochs.h"
 #include "host/sources/planning_backend.h"
 
 namespace vigil {

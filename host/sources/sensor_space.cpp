@@ -5,7 +5,7 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/prepare/channel_sets.h"
-#include "host/sources/electrodes.h"
+#include "host/prepare/electrodes.h"
 #include "host/sources/node_space.h"
 #include "host/sources/nodes.h"
 #include "vigil/v1/connectivity.pb.h"

@@ -5,8 +5,8 @@
 
 #include "host/core/errors.h"
 #include "host/core/vectors.h"
+#include "host/prepare/electrodes.h"
 #include "host/sources/algebra.h"
-#include "host/sources/electrodes.h"
 #include "host/sources/head_model.h"
 #include "host/sources/node_space.h"
 #include "host/sources/nodes.h"
@@ -36,7 +36,7 @@ class SourceSpace : public NodeSpace {
       const ElectrodeSet used =
           matched(match_electrodes(head_.channels, study.channels[file], study.files[file]));
       require_enough_electrodes(head_, used, study.files[file]);
-      if (std::ranges::count(sets, used) == 0) sets.push_back(used);
+      add_new(sets, used);
     }
     add_filters(sets);
   }

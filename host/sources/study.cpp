@@ -28,7 +28,6 @@ class StudyReader {
         warnings_(warnings),
         manifest_(spec.study(), inputs),
         table_(manifest_.table()),
-        classes_column_(table_.find_column({"classes", "class", "events", "event"})),
         time_column_(table_.find_column({"time", "time s", "epoch time", "peak time"})) {}
 
   ConnectivityStudy read() {
@@ -59,9 +58,7 @@ class StudyReader {
   void choose_groups() {
     std::vector<std::string> present;
     for (const ManifestRow& row : manifest_.rows()) {
-      if (!row.group.empty() && std::ranges::count(present, row.group) == 0) {
-        present.push_back(row.group);
-      }
+      if (!row.group.empty()) add_new(present, row.group);
     }
     ungrouped_ = present.empty();
     if (ungrouped_) present.push_back(kOnlyGroup);
@@ -133,10 +130,7 @@ class StudyReader {
                    .length_s = spec_.epoch(),
                    .limit_uv = rejection_threshold_uv(spec_.reading())};
     if (rule.classes.empty() && decoded != nullptr) rule.classes = decoded->classes;
-    if (auto cell = classes_column_ ? table_.find_text(row, *classes_column_) : std::nullopt) {
-      std::ranges::replace(*cell, ';', ',');
-      rule.classes = split(*cell, ',');
-    }
+    if (!manifest_.rows()[row].classes.empty()) rule.classes = manifest_.rows()[row].classes;
     std::optional<double> time_s =
         time_column_ ? table_.find_number(row, *time_column_) : std::nullopt;
     if (!time_s && decoded != nullptr) time_s = decoded->peak_time_s;
@@ -158,7 +152,6 @@ class StudyReader {
   std::vector<std::string>& warnings_;
   const Manifest manifest_;
   const InputTable& table_;
-  const std::optional<int> classes_column_;
   const std::optional<int> time_column_;
   bool ungrouped_ = false;
   ConnectivityStudy study_;

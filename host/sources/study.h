@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "host/core/inputs.h"
-#include "host/sources/epochs.h"
+#include "host/prepare/screened_epochs.h"
 
 namespace vigil {
 

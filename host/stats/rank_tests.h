@@ -1,8 +1,10 @@
-// Tests on ranks and on counts.
+// Tests on ranks. All allow for ties.
 #pragma once
 
 #include <span>
 #include <vector>
+
+#include "host/stats/samples.h"
 
 namespace vigil {
 
@@ -14,9 +16,20 @@ struct MannWhitney {
   double p;  // two-sided, from the normal approximation with ties and no continuity correction
 };
 
+// As Cruse et al. give it.
 MannWhitney mann_whitney(std::span<const double> first, std::span<const double> second);
 
-// Two-sided, for the table {{a, b}, {c, d}}: the chance of a table no likelier than this one.
-double fisher_exact_p(int a, int b, int c, int d);
+// As in R, these two are exact below 50 values without ties, and otherwise use the normal
+// approximation with a continuity correction. The statistic is the first sample's U, and the sum of
+// the positive differences' ranks.
+Finding rank_sum_test(const Sample& first, const Sample& second);
+Finding signed_rank_test(const Sample& differences);
+
+Finding kruskal_wallis(Groups groups);
+// Every pair, with Holm's adjustment.
+Findings dunn_tests(Groups groups);
+
+// Each condition has a value of every participant, in one order.
+Finding friedman(Groups conditions);
 
 }  // namespace vigil

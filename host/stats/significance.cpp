@@ -71,6 +71,12 @@ std::vector<double> benjamini_hochberg(std::span<const double> p) {
   return adjusted;
 }
 
+double combined_p(std::span<const double> p) {
+  double statistic = 0;
+  for (const double each : p) statistic -= 2 * std::log(each);
+  return chi_squared_upper_tail(statistic, 2 * static_cast<double>(p.size()));
+}
+
 double quantile(std::vector<double> values, double share) {
   if (values.empty()) return kUndefined;
   std::ranges::sort(values);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "kernels/cpu/kernel_table.h"
+#include "kernels/cpu/language_kernels.h"
 #include "kernels/cpu/source_kernels.h"
 #include "kernels/cpu/spectra.h"
 #include "kernels/cpu/svm.h"
@@ -18,6 +19,7 @@ struct InstructionSet {
   std::string name;
   const cpu::KernelTable* kernels;
   const cpu::SourceKernels* sources;
+  const cpu::LanguageKernels* language;
 };
 
 std::vector<InstructionSet> usable_instruction_sets() {
@@ -25,14 +27,18 @@ std::vector<InstructionSet> usable_instruction_sets() {
   std::vector<InstructionSet> sets;
 #if defined(__x86_64__)
   if ((supported & HWY_AVX3) != 0)
-    sets.push_back({"avx512", &cpu::simd_AVX3::kKernels, &cpu::simd_AVX3::kSourceKernels});
+    sets.push_back({"avx512", &cpu::simd_AVX3::kKernels, &cpu::simd_AVX3::kSourceKernels,
+                    &cpu::simd_AVX3::kLanguageKernels});
   if ((supported & HWY_AVX2) != 0)
-    sets.push_back({"avx2", &cpu::simd_AVX2::kKernels, &cpu::simd_AVX2::kSourceKernels});
+    sets.push_back({"avx2", &cpu::simd_AVX2::kKernels, &cpu::simd_AVX2::kSourceKernels,
+                    &cpu::simd_AVX2::kLanguageKernels});
 #elif defined(__aarch64__)
   if ((supported & HWY_NEON) != 0)
-    sets.push_back({"neon", &cpu::simd_NEON::kKernels, &cpu::simd_NEON::kSourceKernels});
+    sets.push_back({"neon", &cpu::simd_NEON::kKernels, &cpu::simd_NEON::kSourceKernels,
+                    &cpu::simd_NEON::kLanguageKernels});
 #endif
-  sets.push_back({"portable", &cpu::portable::kKernels, &cpu::portable::kSourceKernels});
+  sets.push_back({"portable", &cpu::portable::kKernels, &cpu::portable::kSourceKernels,
+                  &cpu::portable::kLanguageKernels});
   return sets;
 }
 
@@ -103,6 +109,20 @@ class CpuBackend : public Backend {
                                   const GroupLabellings& labellings,
                                   const Advance& advance) override {
     return cpu::compare_groups(*set_.sources, problem, labellings, advance);
+  }
+
+  std::vector<double> sum_phases(const PhaseBatch& batch, const Advance& advance) override {
+    return cpu::sum_phases(batch, advance);
+  }
+
+  std::vector<Clustering> cluster_maps(const ClusteringProblem& problem,
+                                       const Advance& advance) override {
+    return cpu::cluster_maps(*set_.language, problem, advance);
+  }
+
+  std::vector<std::int32_t> search_subsets(const SubsetProblem& problem,
+                                           const Advance& advance) override {
+    return cpu::search_subsets(*set_.language, problem, advance);
   }
 
  private:

@@ -5,6 +5,7 @@
 #include "kernels/cuda/crossval_check.h"
 #include "kernels/cuda/device_pool.h"
 #include "kernels/cuda/fbcsp_sweep.h"
+#include "kernels/cuda/language.h"
 #include "kernels/cuda/self_check.h"
 #include "kernels/cuda/sources.h"
 #include "kernels/cuda/spectra.h"
@@ -16,10 +17,8 @@ namespace {
 
 // One row for each family of kernels.
 constexpr SelfCheck kSelfChecks[] = {
-    {"FBCSP", check_fbcsp},
-    {"band feature", check_band_features},
-    {"SVM", check_svms},
-    {"sources", check_sources},
+    {"FBCSP", check_fbcsp},     {"band feature", check_band_features}, {"SVM", check_svms},
+    {"sources", check_sources}, {"language", check_language},
 };
 
 class CudaBackend : public Backend {
@@ -60,6 +59,20 @@ class CudaBackend : public Backend {
                                   const GroupLabellings& labellings,
                                   const Advance& advance) override {
     return cuda::compare_groups(pool_, problem, labellings, advance);
+  }
+
+  std::vector<double> sum_phases(const PhaseBatch& batch, const Advance& advance) override {
+    return cuda::sum_phases(pool_, batch, advance);
+  }
+
+  std::vector<Clustering> cluster_maps(const ClusteringProblem& problem,
+                                       const Advance& advance) override {
+    return cuda::cluster_maps(pool_, problem, advance);
+  }
+
+  std::vector<std::int32_t> search_subsets(const SubsetProblem& problem,
+                                           const Advance& advance) override {
+    return cuda::search_subsets(pool_, problem, advance);
   }
 
  private:

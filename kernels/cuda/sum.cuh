@@ -27,16 +27,25 @@ struct SegmentOf {
   VIGIL_HOST_DEVICE int operator()(int index) const { return index / length; }
 };
 
-template <class Term>
-void sum_segments(Stream& stream, std::size_t segments, std::size_t length, const Term& term,
-                  std::int64_t* sums) {
+struct SameSegment {
+  VIGIL_HOST_DEVICE bool operator()(int a, int b) const { return a == b; }
+};
+
+struct Plus {
+  VIGIL_HOST_DEVICE std::int64_t operator()(std::int64_t a, std::int64_t b) const { return a + b; }
+};
+
+// Queues the reduction of each run of `length` terms by `combine`, which must not care for order.
+template <class Term, class Combine, class T>
+void reduce_segments(Stream& stream, std::size_t segments, std::size_t length, const Term& term,
+                     Combine combine, T* results) {
   const int terms = library_size(segments * length);
   const thrust::counting_iterator<int> indices(0);
   const auto keys = thrust::make_transform_iterator(indices, SegmentOf{library_size(length)});
   const auto reduce = [&](const auto& policy) {
     thrust::reduce_by_key(policy, keys, keys + terms,
                           thrust::make_transform_iterator(indices, term),
-                          thrust::make_discard_iterator(), sums);
+                          thrust::make_discard_iterator(), results, SameSegment{}, combine);
   };
   ScratchAllocator allocator{&stream};
   try {
@@ -49,6 +58,12 @@ void sum_segments(Stream& stream, std::size_t segments, std::size_t length, cons
     check(static_cast<cudaError_t>(error.code().value()), "Thrust");
     throw DeviceFault(error.what());
   }
+}
+
+template <class Term>
+void sum_segments(Stream& stream, std::size_t segments, std::size_t length, const Term& term,
+                  std::int64_t* sums) {
+  reduce_segments(stream, segments, length, term, Plus{}, sums);
 }
 
 }  // namespace vigil::cuda

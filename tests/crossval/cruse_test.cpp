@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/crossval/cells.h"
+#include "host/stats/counts.h"
 #include "host/stats/rank_tests.h"
 
 namespace vigil::test {

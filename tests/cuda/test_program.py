@@ -14,9 +14,8 @@ from tests.reference.signals import load_problem
 from tests.support import program
 from tests.support.crossval import Compared
 from tests.support.decoding import FISTS, MOTOR_SETS, Decoded, NoiseRun, imagery_runs
-from tests.support.program import VIGIL, refusal, run, summary
+from tests.support.program import ON_STAND_INS, VIGIL, refusal, run, summary
 
-ON_STAND_INS = VIGIL.parents[1] / "tests/bin/vigil_on_stand_ins"
 WITHOUT_GPUS = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
 LEAST_AGREEMENT = 0.995
 ODD_SET = "FC3,FC4,C5,C3,C1,Cz,C2,C4,C6,CP3,CP4"

@@ -59,7 +59,7 @@ def test_curves_agree_with_numpy(decode, reference, job, instruction_set, record
     runs, options = JOBS[job]
     decoded = decode(runs, *options, "--permutations", 0, "--instruction-set", instruction_set)
     share = agreement(decoded, reference(job)[1])
-    record_property("agreement", share)
+    record_property("agreement", float(share))
     assert share >= LEAST_AGREEMENT
 
 

@@ -1,7 +1,7 @@
 #include "host/io/manifest.h"
 
 #include "host/io/read.h"
-#include "host/sources/epochs.h"
+#include "host/prepare/screened_epochs.h"
 #include "tests/support/errors.h"
 #include "tests/support/files.h"
 

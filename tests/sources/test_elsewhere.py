@@ -6,14 +6,12 @@ import vigil
 
 from tests.support import program
 from tests.support.decoding import NoiseRun
-from tests.support.program import VIGIL, run
+from tests.support.program import ON_STAND_INS, Finished, run
 from tests.support.server import files_in
 from tests.support.serving import own_environment, server
-from tests.support.sources import Finished, write_table
+from tests.support.sources import write_table
 
 __all__ = ["own_environment", "server"]
-
-ON_STAND_INS = VIGIL.parents[1] / "tests/bin/vigil_on_stand_ins"
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,8 @@ import scipy.io
 from tests.reference.sources import mne_operator
 from tests.support.decoding import FISTS, MOTOR_16, imagery_runs
 from tests.support.edf import write_edf
-from tests.support.program import refusal, run
-from tests.support.sources import PAPER_16, RATE, Finished, write_lead_field, write_table
+from tests.support.program import Finished, refusal, run
+from tests.support.sources import PAPER_16, RATE, write_lead_field, write_table
 
 NAMES = PAPER_16.split(",")
 mne.set_log_level("error")

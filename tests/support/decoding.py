@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from tests.support.edf import write_edf
-from tests.support.program import summary
+from tests.support.program import Finished
 
 MOTOR_16 = "FC3,FCz,FC4,C5,C3,C1,Cz,C2,C4,C6,CP3,CPz,CP4,P3,Pz,P4"
 MOTOR_9 = "FC3,FCz,FC4,C3,Cz,C4,CP3,CPz,CP4"
@@ -19,20 +18,9 @@ def imagery_runs(subject: int, runs: tuple[int, ...] = (4, 8, 12)) -> list[str]:
     return [f"eegmmidb/S{subject:03}R{run:02}.edf" for run in runs]
 
 
-class Decoded:
-    """A finished job: its summary by key, and its datasets by name."""
-
+class Decoded(Finished):
     def __init__(self, out: Path, *words: object) -> None:
-        self.summary = summary("decode", *words, "--out", out)
-        self.folder = out
-        self.path = out / "result.h5"
-
-    def __getitem__(self, dataset: str) -> Any:
-        with h5py.File(self.path) as file:
-            return file[dataset][()]
-
-    def warns(self, *phrases: str) -> bool:
-        return any(all(p in warning for p in phrases) for warning in self.summary["warnings"])
+        super().__init__(out, "decode", *words)
 
 
 class NoiseRun:

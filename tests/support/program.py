@@ -6,8 +6,11 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+import h5py
+
 ROOT = Path(__file__).resolve().parents[2]
 VIGIL = Path(os.environ.get("VIGIL_PROGRAM", ROOT / "build/bin/vigil"))
+ON_STAND_INS = VIGIL.parents[1] / "tests/bin/vigil_on_stand_ins"
 DATA = Path(os.environ.get("VIGIL_DATA", ROOT.parent / "shared/data"))
 
 
@@ -27,3 +30,19 @@ def summary(*words: object, **options: Any) -> Any:
 def refusal(*words: object, **options: Any) -> str:
     """The message of a command that must be refused as bad input."""
     return run(*words, status=2, **options).stderr
+
+
+class Finished:
+    """A finished job: its summary by key, and its datasets by name."""
+
+    def __init__(self, out: Path, *words: object) -> None:
+        self.summary = summary(*words, "--out", out)
+        self.folder = out
+        self.path = out / "result.h5"
+
+    def __getitem__(self, dataset: str) -> Any:
+        with h5py.File(self.path) as file:
+            return file[dataset][()]
+
+    def warns(self, *phrases: str) -> bool:
+        return any(all(p in warning for p in phrases) for warning in self.summary["warnings"])

@@ -7,21 +7,10 @@ from typing import Any
 import h5py
 import numpy as np
 
-from tests.support.decoding import Decoded
 from tests.support.edf import write_edf
-from tests.support.program import summary
 
 PAPER_16 = "Fp1,Fp2,F3,Fz,F4,T7,C3,Cz,C4,T8,P3,Pz,P4,PO7,Oz,PO8"
 RATE = 125
-
-
-class Finished(Decoded):
-    """A finished job of any analysis."""
-
-    def __init__(self, out: Path, *words: object) -> None:
-        self.summary = summary(*words, "--out", out)
-        self.folder = out
-        self.path = out / "result.h5"
 
 
 def write_lead_field(path: Path, gains: Any, names: Sequence[str], **more: Any) -> Path:

@@ -54,14 +54,18 @@ class Option:
         return bool(self.field.label == self.field.LABEL_REPEATED)
 
 
-def _collect(message: Any, parents: tuple[str, ...]) -> Iterable[Option]:
+def _collect(
+    message: Any, parents: tuple[str, ...], without: Sequence[str] = ()
+) -> Iterable[Option]:
     for field in message.fields:
+        if field.name in without:
+            continue
         rule = _rule_of(field)
         option = Option(parents, field, rule.positional, rule.input)
         if option.kind in ("", "Interval", "NameList"):
             yield option
         else:
-            yield from _collect(field.message_type, (*parents, field.name))
+            yield from _collect(field.message_type, (*parents, field.name), rule.without)
 
 
 def analyses() -> list[str]:

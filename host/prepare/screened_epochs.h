@@ -1,0 +1,36 @@
+// Epochs of one recording at its own rate. Their spectra have the same bins at any rate, so
+// nothing is resampled.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/core/recording.h"
+
+namespace vigil {
+
+struct EpochRule {
+  std::vector<std::string> classes;  // if empty, epochs lie end to end through every segment
+  double centre_s = 0;               // after each event of those classes
+  double length_s = 1;
+  std::optional<double> limit_uv;  // an epoch that strays further from its mean is left out
+  int per_event = 1;               // end to end, from the first
+};
+
+struct Epochs {
+  int count = 0;
+  int samples = 0;
+  std::vector<std::uint8_t> used;  // [electrode]
+  std::vector<float> signal;       // [epoch][electrode][sample], zero where unused
+  bool overlap = false;            // some share more than a twentieth of their samples
+};
+
+// An electrode that is absent, or is flat or missing in more than a quarter of the epochs, is not
+// used; otherwise those epochs are left out. Throws InputError if none remains.
+Epochs cut_epochs(const Recording& recording, std::span<const std::string> electrodes,
+                  const EpochRule& rule, std::vector<std::string>& warnings);
+
+}  // namespace vigil

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class DiagnoseSpec;
+class DiagnoseSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_diagnose(const v1::DiagnoseSummary& summary);
+
+std::string report_diagnose(const v1::DiagnoseSpec& spec, const v1::DiagnoseSummary& summary,
+                            const Result& result);
+
+}  // namespace vigil

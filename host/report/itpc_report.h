@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class ItpcSpec;
+class ItpcSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_itpc(const v1::ItpcSummary& summary);
+
+std::string report_itpc(const v1::ItpcSpec& spec, const v1::ItpcSummary& summary,
+                        const Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class MicrostatesSpec;
+class MicrostatesSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_microstates(const v1::MicrostatesSummary& summary);
+
+std::string report_microstates(const v1::MicrostatesSpec& spec,
+                               const v1::MicrostatesSummary& summary, const Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class StatsSpec;
+class StatsSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_stats(const v1::StatsSummary& summary);
+
+std::string report_stats(const v1::StatsSpec& spec, const v1::StatsSummary& summary,
+                         const Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class StudySpec;
+class StudySummary;
+}  // namespace v1
+
+std::vector<std::string> describe_study(const v1::StudySummary& summary);
+
+std::string report_study(const v1::StudySpec& spec, const v1::StudySummary& summary,
+                         const Result& result);
+
+}  // namespace vigil
