@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/cpu/lane_array.h"
+#include "kernels/cpu/products.h"
 #include "kernels/fbcsp.h"
 #include "kernels/math/rlda.h"
 
@@ -20,6 +21,7 @@ class BandFits {
   BandFits(int bands, int channels, int stride)
       : stride_(stride),
         ranks_(bands),
+        offsets_(stride),
         weights_(stride),
         contrast_(math::packed_size(channels) + kEntryBlock),
         filters_(channels * kFilters),
@@ -40,15 +42,18 @@ class BandFits {
     for (int i = 0; i < fold.train_count; ++i) *weights_.at(i) = is_first[fold.train[i]] - share;
   }
 
-  void fit(int band, const math::WhitenedTrials& trials) {
+  void fit(int band, const TiledTrials& trials) {
     ranks_[band] = trials.rank;
     if (trials.rank < 2) return;
-    sum_classes(trials);
+    for (int i = 0; i < fold_.train_count; ++i)
+      offsets_[i] = tiled_offset(fold_.train[i], trials.rank);
+    sum_classes<L>(weights_.at(), offsets_.data(), fold_.train_count, trials, contrast_.at());
     const int first = band * kFilters;
     Real* features = features_.at(first * stride_);
     math::find_csp_filters<L>(contrast_.at(), trials.rank, scratch_.at(), filters_.at(),
                               strengths_.at(first));
-    math::log_variance_features<L>(filters_.at(), trials, scratch_.at(), features);
+    filter_variances<L>(filters_.at(), trials, scratch_.at(), features);
+    take_logarithms<L>(trials, features);
     math::mutual_information<L>(features, is_first_, fold_, scratch_.at(), information_.at(first));
   }
 
@@ -77,33 +82,9 @@ class BandFits {
   const Int* chosen() const { return chosen_.at(); }
 
  private:
-  static constexpr int kEntryBlock = 9;  // divides the 45 entries of 9 channels
-
-  // Sa - (na / n) S as a matrix product: centred labels times packed covariances.
-  void sum_classes(const math::WhitenedTrials& trials) {
-    const int packed = math::packed_size(trials.rank);
-    for (int first = 0; first < packed; first += kEntryBlock) {
-      Real sums[kEntryBlock];
-      const float* entries[kEntryBlock];
-      VIGIL_UNROLL
-      for (int k = 0; k < kEntryBlock; ++k) {
-        sums[k] = L::splat(0);
-        entries[k] = trials.covariances + std::min(first + k, packed - 1) * trials.stride;
-      }
-      for (int i = 0; i < fold_.train_count; ++i) {
-        const int trial = fold_.train[i];
-        VIGIL_UNROLL
-        for (int k = 0; k < kEntryBlock; ++k) {
-          sums[k] = L::mul_add(*weights_.at(i), L::splat(entries[k][trial]), sums[k]);
-        }
-      }
-      VIGIL_UNROLL
-      for (int k = 0; k < kEntryBlock; ++k) *contrast_.at(first + k) = sums[k];
-    }
-  }
-
   const int stride_;
   std::vector<int> ranks_;
+  std::vector<int> offsets_;  // of the training trials' covariances
   std::vector<math::Candidate> candidates_;
   Real* is_first_ = nullptr;
   math::FoldView fold_{};

@@ -103,7 +103,7 @@ class ModelFitter {
   std::vector<float> is_first_;
   cpu::BandFits<L> fits_;
   std::deque<cpu::WindowCovariances<Double>> windows_;
-  std::vector<math::WhitenedTrials> whitened_;
+  std::vector<cpu::TiledTrials> whitened_;
 };
 
 // With as many filters as the problem's sweep has.

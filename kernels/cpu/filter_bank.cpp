@@ -6,7 +6,7 @@
 namespace vigil::cpu {
 
 FilteredEpochs filter_epochs(const FbcspProblem& problem) {
-  FilteredEpochs filtered{problem.channels, (problem.trials + 7) / 8 * 8};
+  FilteredEpochs filtered{problem.channels, problem.trials, (problem.trials + 7) / 8 * 8};
   const std::size_t frame = static_cast<std::size_t>(problem.channels) * filtered.stride;
   filtered.bands.resize(problem.bands());
   for (auto& band : filtered.bands) band.resize(problem.samples * frame);

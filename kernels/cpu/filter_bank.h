@@ -10,6 +10,7 @@ namespace vigil::cpu {
 // Trials are innermost, so that a vector holds one sample of several trials.
 struct FilteredEpochs {
   int channels = 0;
+  int trials = 0;
   int stride = 0;  // the trials, rounded up to a multiple of 8; the extra ones are zero
   std::vector<std::vector<float>> bands;  // [band][sample][channel][stride]
 

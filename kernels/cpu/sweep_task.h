@@ -97,7 +97,7 @@ class SweepRunner {
   LaneArray<typename L::Real> is_first_;  // [group][trial]
   BandFits<L> fits_;
   std::deque<WindowCovariances<D>> windows_;
-  std::vector<math::WhitenedTrials> whitened_;
+  std::vector<TiledTrials> whitened_;
 };
 
 }  // namespace vigil::cpu

@@ -5,6 +5,7 @@
 
 #include "kernels/cpu/filter_bank.h"
 #include "kernels/cpu/lane_array.h"
+#include "kernels/cpu/products.h"
 #include "kernels/math/csp.h"
 #include "kernels/math/whiten.h"
 
@@ -28,7 +29,7 @@ class WindowCovariances {
         sum_(packed_),
         whitener_(n_ * n_),
         whitener_scratch_(n_ * n_),
-        whitened_(packed_ * epochs.stride),
+        whitened_(packed_ * epochs.stride + kEntryBlock * kTileTrials),
         scales_(epochs.stride) {}
 
   // Moves the window forward so that it ends just before sample `end`.
@@ -48,7 +49,7 @@ class WindowCovariances {
   }
 
   // Whitens every trial by the sum over the training trials. Valid until the next call.
-  math::WhitenedTrials whiten(const int* train, int train_count) {
+  TiledTrials whiten(const int* train, int train_count) {
     std::fill(sum_.begin(), sum_.end(), 0.0);
     double total_trace = 0;
     for (int i = 0; i < train_count; ++i) {
@@ -60,14 +61,15 @@ class WindowCovariances {
         math::find_whitener(sum_.data(), n_, whitener_scratch_.data(), whitener_.data());
     for (int block = 0; block < blocks_; ++block) {
       math::whiten<D>(covariances_.at(block * packed_), n_, whitener_.data(), whitening,
-                      scratch_.at(), &whitened_[block * D::kLanes], epochs_.stride);
+                      scratch_.at(), &whitened_[tiled_offset(block * D::kLanes, whitening.rank)],
+                      kTileTrials);
     }
     // Brings the variances near 1, where a float's logarithm is most precise.
     feature_scale_ = total_trace > 0 ? train_count * train_count / total_trace : 0;
     for (int t = 0; t < epochs_.stride; ++t) {
       scales_[t] = static_cast<float>(trace(t) * feature_scale_);
     }
-    return {whitened_.data(), scales_.data(), epochs_.stride, whitening.rank};
+    return {whitened_.data(), scales_.data(), epochs_.trials, whitening.rank};
   }
 
   // Of the last whiten(): S, packed; W, row by row; and the factor in every feature's variance.

@@ -65,6 +65,12 @@ VIGIL_LANE_OP typename L::Real natural_log(typename L::Real x) {
   return L::mul_add(exponent, L::splat(0.693147181F), sum * f);
 }
 
+// Rounding can take a variance that is all but zero below it.
+template <class L>
+VIGIL_LANE_OP typename L::Real log_variance(typename L::Real variance) {
+  return natural_log<L>(L::max(variance, L::splat(1e-12F)));
+}
+
 // The whitened covariances of every trial for one fold, time and band.
 struct WhitenedTrials {
   const float* covariances;  // [packed entry][stride], each divided by its trace before whitening
@@ -94,7 +100,7 @@ VIGIL_MATH void pack_outer_products(typename L::Reals filters, int rank, typenam
   }
 }
 
-// The matrix product where most of the time goes: a block of filters by a block of trials.
+// A block of filters by a block of trials. The CPU has its own tiling, in cpu/products.h.
 template <class L>
 VIGIL_MATH void log_variance_block(typename L::Reals outer_products, const WhitenedTrials& trials,
                                    int first_trial, typename L::Reals features) {
@@ -120,9 +126,7 @@ VIGIL_MATH void log_variance_block(typename L::Reals outer_products, const White
     const auto scale = L::splat(trials.scales[first_trial + t]);
     VIGIL_UNROLL
     for (int k = 0; k < kBlockOf<L>; ++k) {
-      // Rounding can take a variance that is all but zero below it.
-      const auto variance = L::max(sums[t][k] * scale, L::splat(1e-12F));
-      features[(first_trial + t) * kFiltersOf<L> + k] = natural_log<L>(variance);
+      features[(first_trial + t) * kFiltersOf<L> + k] = log_variance<L>(sums[t][k] * scale);
     }
   }
 }
