@@ -4,6 +4,7 @@
 #include <iterator>
 
 #include "client/cli/command.h"
+#include "client/cli/reference.h"
 #include "client/cli/terminal.h"
 #include "host/jobs/envelope.h"
 #include "host/jobs/json.h"
@@ -45,7 +46,10 @@ const Registration api_command([] {
          "Read a JobSpec in JSON from standard input, check it, and print the files to upload with "
          "it, each ended by a NUL byte.",
          {},
-         print_files_to_upload}}}};
+         print_files_to_upload},
+        {"reference", "Print every command's help as Markdown.", {}, [](const Arguments&) {
+           std::fputs(command_reference(registered_commands()).c_str(), stdout);
+         }}}}};
 });
 
 }  // namespace
