@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 TEST_JOBS ?= $(shell echo $$(( $(JOBS) < 8 ? $(JOBS) : 8 )))
 PYTHON := .venv/bin/python
 
-.PHONY: all configure demo test bench gpu-check release clean
+.PHONY: all configure demo test bench docs deb wheel gpu-check release clean
 
 all: configure
 	cmake --build build --parallel $(JOBS) --target vigil
@@ -23,7 +23,24 @@ test: configure
 
 bench: all
 	@deploy/setup.sh test
+	cmake --build build --parallel $(JOBS) --target vigil_products
 	$(PYTHON) -m benchmarks $(BENCH)
+
+docs: all
+	build/bin/vigil api reference > docs/commands.md
+
+# Packages go into dist/.
+deb: all
+	@deploy/setup.sh package
+	cpack --config build/CPackConfig.cmake -B build/deb
+	install -D -m 644 -t dist build/deb/*.deb
+
+# auditwheel copies the shared libraries in, so that the wheel needs no Debian package.
+wheel:
+	@deploy/setup.sh build package
+	rm -rf build-wheel/plain
+	$(PYTHON) -m pip wheel --no-deps --wheel-dir build-wheel/plain .
+	PATH="$$PWD/.venv/bin:$$PATH" auditwheel repair --wheel-dir dist build-wheel/plain/*.whl
 
 # For whoever has a GPU: the self-check, the parity tests and the benchmark.
 gpu-check: configure
@@ -42,4 +59,4 @@ release:
 	cmake --build build-release --parallel $(JOBS) --target vigil
 
 clean:
-	rm -rf build build-release
+	rm -rf build build-release build-wheel dist

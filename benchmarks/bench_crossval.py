@@ -8,7 +8,7 @@ from typing import Any
 from sklearn.model_selection import RepeatedKFold, permutation_test_score
 from sklearn.svm import SVC
 
-from benchmarks.measure import core_seconds, print_table, run_measured
+from benchmarks.measure import ONE_CORE, core_seconds, print_race, run_measured
 from tests.support.crossval import ARMS, MOTOR_25, Compared, simulate_blocks
 
 RELABELINGS = 1000
@@ -32,18 +32,12 @@ def main() -> None:
         features = saved["features/0/fourier_all"].reshape(120, -1).astype(float)
         labels = saved.table("trials")["class"].to_numpy(str)
         size = ("--permutations", RELABELINGS, "--repeats", REPEATS)
-        usage = run_measured(
-            "crossval", *job, *size, "--backend", "cpu", "--threads", 1, "--out", folder
-        )
+        usage = run_measured("crossval", *job, *size, *ONE_CORE, "--out", folder)
 
     # The peers are given their features ready and scaled, and the second its kernel too.
     features = (features - features.mean(0)) / features.std(0)
-    seconds = {
-        "vigil, from the EDF file": usage.cpu_s,
-        "`SVC`, linear": sklearn_seconds("linear", features, labels, 1, 3),
-        "`SVC`, precomputed": sklearn_seconds("precomputed", features @ features.T, labels, 10, 19),
+    peers = {
+        "SVC, linear": sklearn_seconds("linear", features, labels, 1, 3),
+        "SVC, precomputed": sklearn_seconds("precomputed", features @ features.T, labels, 10, 19),
     }
-    print_table(
-        ["Implementation", "Core seconds", "Times vigil's"],
-        [[name, f"{s:.1f}", f"{s / usage.cpu_s:.0f}"] for name, s in seconds.items()],
-    )
+    print_race("crossval", "Core seconds", usage.cpu_s, peers)

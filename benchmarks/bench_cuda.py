@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import h5py
 import numpy as np
 
-from benchmarks.measure import print_table, public_files, run_measured
+from benchmarks.measure import SKIPPED, print_table, public_files, run_measured
 from tests.support.decoding import FISTS, MOTOR_SETS, imagery_runs
 from tests.support.program import ROOT, summary
 
@@ -129,4 +129,4 @@ def main() -> None:
     if shutil.which("nvcc"):
         print_resources()
     else:
-        print("Resources skipped: nvcc is not on the PATH.")
+        print(f"{SKIPPED} nvcc is not on the PATH.")

@@ -13,7 +13,8 @@ import mne
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from benchmarks.measure import Usage, core_seconds, print_table, public_files, run_measured
+from benchmarks.measure import Usage, core_seconds, print_race, public_files, run_measured
+from benchmarks.publish import copy_first_figure
 from tests.reference.fbcsp_vectorised import Sweep, information
 from tests.reference.signals import Problem, load_problem
 from tests.support.decoding import FISTS, MOTOR_SETS, imagery_runs
@@ -88,14 +89,12 @@ def main() -> None:
             return run_measured("decode", *job, "--backend", "cpu", "--out", out, *options)
 
         one, two = (decode(RELABELINGS, "--threads", threads) for threads in (1, 2))
+        copy_first_figure(Path(out) / "report.html", "time-course.svg")
         problem = load_problem(Path(out) / "result.h5")
         job_s, numpy_s = race_on_one_core(problem, lambda: decode(RELABELINGS, "--threads", 1))
 
     ours = job_s / RELABELINGS
     peers = {**numpy_s, "MNE + scikit-learn": mne_seconds(problem)}
-    print_table(
-        ["Implementation", "Core seconds a relabeling", "Times vigil's"],
-        [[name, f"{s:.3g}", f"{s / ours:.0f}"] for name, s in {"vigil": ours, **peers}.items()],
-    )
+    print_race("decode", "Core seconds a relabeling", ours, peers)
     print(f"One thread: {one.wall_s:.1f} s. Two: {two.wall_s:.1f} s.")
     print(f"Two threads are {one.wall_s / two.wall_s:.2f} times as fast as one.")

@@ -12,7 +12,14 @@ import h5py
 import mne
 import numpy as np
 
-from benchmarks.measure import core_seconds, print_table, public_files, run_measured
+from benchmarks.measure import (
+    ONE_CORE,
+    core_seconds,
+    print_race,
+    print_table,
+    public_files,
+    run_measured,
+)
 from tests.reference import nested, tsd
 from tests.reference.signals import load_problem
 from tests.support.decoding import FISTS, MOTOR_16, imagery_runs
@@ -47,15 +54,10 @@ def numpy_seconds(model: dict[str, Any], microvolts: Any) -> float:
 
 
 def measure_computation(folder: Path, file: Path, model: Path, microvolts: Any) -> None:
-    rows = []
-    for packet in (1, 10):
-        run("replay", file, "--model", model, "--fast", "--packet", packet, "--out", folder)
-        rows.append((f"vigil, packets of {packet}", latencies_s(folder).mean() / packet))
-    rows.append(("NumPy", numpy_seconds(tsd.read_model(model), microvolts[:, :5000])))
-    print_table(
-        ["Implementation", "Microseconds a sample", "Times vigil's"],
-        [[name, f"{1e6 * s:.1f}", f"{s / rows[0][1]:.1f}"] for name, s in rows],
-    )
+    run("replay", file, "--model", model, "--fast", "--packet", 1, "--out", folder)
+    peer_s = numpy_seconds(tsd.read_model(model), microvolts[:, :5000])
+    ours_us = 1e6 * latencies_s(folder).mean()
+    print_race("Live feedback", "Microseconds a sample", ours_us, {"NumPy": 1e6 * peer_s})
 
 
 def round_trips(folder: Path, words: list[object], streams: int) -> list[object]:
@@ -111,10 +113,7 @@ def measure_nested(folder: Path) -> None:
     if files is None:
         return
     job = (*files, *FISTS, "--channels", MOTOR_16, "--method", "nested", "--keep-channels")
-    ours = (
-        run_measured("decode", *job, "--backend", "cpu", "--threads", 1, "--out", folder).cpu_s
-        / 1000
-    )
+    ours = run_measured("decode", *job, *ONE_CORE, "--out", folder).cpu_s / 1000
     problem = load_problem(folder / "result.h5", nested.BANDS)
     by_band = nested.covariances(problem.epochs[0], problem.window_ends[-1], 250)
     options = list(product(range(1, 5), range(4, 13)))
@@ -122,13 +121,7 @@ def measure_nested(folder: Path) -> None:
     inner = (by_band[:, rest], problem.labels[rest], problem.folds[rest], options)
     # Six outer folds by five positions all cost the same, so one is measured.
     peer = 6 * 5 * core_seconds(lambda: nested.inner_counts(*inner))
-    print_table(
-        ["Nested FBCSP", "Core seconds a relabeling", "Times vigil's"],
-        [
-            ["vigil", f"{ours:.2g}", 1],
-            ["SciPy + scikit-learn", f"{peer:.2g}", f"{peer / ours:.0f}"],
-        ],
-    )
+    print_race("Nested FBCSP", "Core seconds a relabeling", ours, {"SciPy + scikit-learn": peer})
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ import mne
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import print_table, run_measured
+from benchmarks.measure import RATIOS, print_table, run_measured
 from tests.support.edf import write_edf
 
 CHANNELS = [f"E{number}" for number in range(1, 258)]
@@ -69,6 +69,7 @@ def main() -> None:
             ours = run_measured("convert", path, Path(folder, "out.h5"), *options)
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 seconds, megabytes = pool.apply(run_mne, (path, channels))
+            RATIOS[f"convert {path.suffix}: MNE"] = seconds / ours.cpu_s
             times = [f"{ours.cpu_s:.2f}", f"{seconds:.2f}", f"{seconds / ours.cpu_s:.1f}"]
             rows.append([path.suffix, len(channels), *times, round(ours.peak_mb), round(megabytes)])
     header = ["File", "Channels", "vigil (core-s)", "MNE (core-s)", "MNE / vigil"]

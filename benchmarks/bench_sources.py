@@ -1,5 +1,6 @@
 """eLORETA beside MNE, the group test beside mne-connectivity and NumPy, and the test's level."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -8,12 +9,18 @@ import mne
 import numpy as np
 from scipy.stats import binomtest
 
-from benchmarks.measure import core_seconds, print_table, public_files, run_measured
+from benchmarks.measure import (
+    ONE_CORE,
+    core_seconds,
+    print_race,
+    print_table,
+    public_files,
+    run_measured,
+)
 from tests.reference import sources as reference
-from tests.support.program import summary
-from tests.support.sources import RATE, Finished, individual, write_cohort
+from tests.support.program import Finished, summary
+from tests.support.sources import RATE, individual, write_cohort
 
-ONE_CORE = ("--backend", "cpu", "--threads", 1)
 BATCH = 21
 RELABELINGS = 1000
 PARTICIPANTS = 30
@@ -37,14 +44,16 @@ def time_eloreta(file: Path, folder: Path) -> None:
     inverse = reference.mne_inverse(mne.read_forward_solution(file))[1]
     whole = ours(1)
     rows = {
-        "From the file to one operator": (whole, from_file),
-        "Each further operator": ((ours(BATCH) - whole) / (BATCH - 1), lambda: iterate(inverse)),
+        "eLORETA, from the file": (whole, from_file),
+        "eLORETA, each further operator": (
+            (ours(BATCH) - whole) / (BATCH - 1),
+            lambda: iterate(inverse),
+        ),
     }
-    table = []
     for name, (seconds, peer) in rows.items():
-        theirs = min(core_seconds(peer) for _ in range(3))
-        table.append([name, f"{seconds:.3f}", f"{theirs:.3f}", f"{theirs / seconds:.1f}"])
-    print_table(["eLORETA, core seconds", "vigil", "MNE", "Ratio"], table)
+        print_race(
+            name, "Core seconds", seconds, {"MNE": min(core_seconds(peer) for _ in range(3))}
+        )
 
 
 def node_epochs(file: Path, mixing: Any) -> Any:
@@ -82,12 +91,11 @@ def time_group_test(folder: Path) -> None:
     # Every relabeling costs the same, and a thousand would take hours.
     halves = np.array_split(epochs, 2)
     loop_s = RELABELINGS * core_seconds(lambda: [reference.mne_icoh(h, RATE) for h in halves])
-    table = []
     for way, usage in ours.items():
-        numpy_s = core_seconds(lambda: numpy_test(files, mixing, way))  # noqa: B023
-        peers = [f"{s:.1f} ({s / usage.cpu_s:.1f} times)" for s in (numpy_s, loop_s)]
-        table.append([way, f"{usage.cpu_s:.2f}", f"{usage.peak_mb:.0f}", *peers])
-    print_table(["Relabelling", "vigil, core s", "Peak MB", "NumPy", "mne-connectivity"], table)
+        numpy_s = core_seconds(partial(numpy_test, files, mixing, way))
+        peers = {"NumPy": numpy_s, "mne-connectivity": loop_s}
+        print_race(f"iCOH, relabeling {way}", "Core seconds", usage.cpu_s, peers)
+        print(f"Peak memory: {usage.peak_mb:.0f} MB.\n")
 
 
 def measure_level(folder: Path) -> None:

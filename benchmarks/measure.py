@@ -13,6 +13,12 @@ from threadpoolctl import threadpool_limits
 
 from tests.support.program import DATA, VIGIL
 
+ONE_CORE = ("--backend", "cpu", "--threads", 1)
+# A benchmark that prints this is incomplete, and leaves the manual's figures as they are.
+SKIPPED = "Skipped:"
+# For the chart: how many times as fast as a peer the running benchmark has found vigil.
+RATIOS: dict[str, float] = {}
+
 
 @dataclass
 class Usage:
@@ -45,7 +51,7 @@ def public_files(names: Iterable[str]) -> list[Path] | None:
     files = [DATA / name for name in names]
     missing = [file for file in files if not file.exists()]
     if missing:
-        print(f"Skipped: needs the public recording {missing[0]}.")
+        print(f"{SKIPPED} needs the public recording {missing[0]}.")
     return None if missing else files
 
 
@@ -58,3 +64,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |")
     print(flush=True)
+
+
+def two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,g}" if value >= 100 or value < 10 else f"{value:.0f}"
+
+
+def print_race(task: str, unit: str, ours: float, peers: dict[str, float]) -> None:
+    """A table of vigil's time and its peers' for one task, which also goes into the chart."""
+    RATIOS.update({f"{task}: {peer}": theirs / ours for peer, theirs in peers.items()})
+    times = {"vigil": ours, **peers}
+    print_table(
+        [task, unit, "Times vigil's"],
+        [[name, f"{float(f'{t:.3g}'):,g}", two_digits(t / ours)] for name, t in times.items()],
+    )

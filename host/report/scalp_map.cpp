@@ -22,19 +22,25 @@ struct Site {
   double value;
 };
 
+double squared_distance(Point a, Point b) {
+  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
+}
+
 // Inverse-distance weighting; NaN outside the head or out of every electrode's reach.
 double interpolate(std::span<const Site> sites, Point at) {
+  if (squared_distance(at, {0, 0}) > 1) return std::nan("");
   double sum = 0;
   double weights = 0;
   double nearest = std::numeric_limits<double>::infinity();
   for (const Site& site : sites) {
-    const double distance = std::hypot(at.x - site.at.x, at.y - site.at.y);
-    const double weight = std::pow(distance * distance + 0.03, -3);
+    const double squared = squared_distance(at, site.at);
+    const double softened = squared + 0.03;
+    const double weight = 1 / (softened * softened * softened);
     sum += weight * site.value;
     weights += weight;
-    nearest = std::min(nearest, distance);
+    nearest = std::min(nearest, squared);
   }
-  return nearest > kReach || std::hypot(at.x, at.y) > 1 ? std::nan("") : sum / weights;
+  return nearest > kReach * kReach ? std::nan("") : sum / weights;
 }
 
 std::string scale_label(double value) {

@@ -17,7 +17,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 from vigil._connection import Connection, open_channel
 
 from tests.support.program import VIGIL, refusal, run, summary
-from tests.support.server import Server, eventually, files_in
+from tests.support.server import Server, certificate, eventually, files_in
 from tests.support.serving import ENDLESS, QUICK
 
 SIMULATE = {"simulate": {"trials": 4, "channels": ["C3", "C4"]}}
@@ -98,15 +98,6 @@ def test_tokens_are_stored_hashed_and_revoked_at_once(server, recording):
     assert "a-z" in refusal("tokens", "create", "--data", server.data, "--group=../up")
     assert "data folder" in refusal("tokens", "list", "--data", server.data / "typo")
     assert not any(path.stat().st_mode & 0o077 for path in server.data.rglob("*"))
-
-
-def certificate(folder):
-    folder.mkdir()
-    key, cert = folder / "key.pem", folder / "cert.pem"
-    words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
-    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert]
-    subprocess.run(["openssl", *words.split(), *names], check=True, capture_output=True)
-    return cert, key
 
 
 def test_tls(recording, tmp_path):

@@ -10,7 +10,7 @@ from tests.reference.sources import mne_operator
 from tests.support.decoding import FISTS, MOTOR_16, imagery_runs
 from tests.support.edf import write_edf
 from tests.support.program import Finished, refusal, run
-from tests.support.sources import PAPER_16, RATE, write_lead_field, write_table
+from tests.support.sources import PAPER_16, RATE, write_lead_field, write_new_york_head, write_table
 
 NAMES = PAPER_16.split(",")
 mne.set_log_level("error")
@@ -155,26 +155,6 @@ def test_every_plain_layout_gives_one_operator(gains, tmp_path):
         result = invert(tmp_path, "--leadfield", *words)
         assert np.array_equal(result["operator"], first["operator"]), words
         assert index > 1 or np.allclose(result["positions"], positions)
-
-
-def write_new_york_head(path, free, vertices, normals, coarse):
-    """The layout of sa_nyhead.mat, with simulated numbers."""
-    with h5py.File(path, "w", userblock_size=512) as file:
-        fine = file.create_group("sa/cortex75K")
-        fine.create_dataset("V_fem", data=free.T, compression="gzip")
-        fine["V_fem_normal"] = np.einsum("csa,sa->sc", free, normals)
-        fine["vc"], fine["normals"] = vertices.T, normals.T
-        file["sa/cortex2K/in_from_cortex75K"] = coarse[None] + 1.0
-        labels = [np.array([[ord(letter)] for letter in name], "u2") for name in NAMES]
-        references = [
-            [file.create_dataset(f"#refs#/{i}", data=x).ref] for i, x in enumerate(labels)
-        ]
-        file.create_dataset("sa/clab_electrodes", data=references, dtype=h5py.ref_dtype)
-        # Reading this would be refused.
-        file.create_dataset("sa/mri", (10**6, 10**6), "f8", chunks=(8, 8))
-    with path.open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-    return path
 
 
 def test_the_new_york_head_is_read_in_part(tmp_path):

@@ -25,6 +25,15 @@ def files_in(folder: Path) -> dict[str, bytes]:
     return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
+def certificate(folder: Path) -> tuple[Path, Path]:
+    folder.mkdir()
+    key, cert = folder / "key.pem", folder / "cert.pem"
+    words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert]
+    subprocess.run(["openssl", *words.split(), *map(str, names)], check=True, capture_output=True)
+    return cert, key
+
+
 class Server:
     """Keeps its folder, its address and its log over restarts."""
 

@@ -22,6 +22,28 @@ def write_lead_field(path: Path, gains: Any, names: Sequence[str], **more: Any) 
     return path
 
 
+def write_new_york_head(path: Path, free: Any, vertices: Any, normals: Any, coarse: Any) -> Path:
+    """The layout of sa_nyhead.mat, with simulated numbers."""
+    with h5py.File(path, "w", userblock_size=512) as file:
+        fine = file.create_group("sa/cortex75K")
+        fine.create_dataset("V_fem", data=free.T, compression="gzip")
+        fine["V_fem_normal"] = np.einsum("csa,sa->sc", free, normals)
+        fine["vc"], fine["normals"] = vertices.T, normals.T
+        file["sa/cortex2K/in_from_cortex75K"] = coarse[None] + 1.0
+        labels = [
+            np.array([[ord(letter)] for letter in name], "u2") for name in PAPER_16.split(",")
+        ]
+        references = [
+            [file.create_dataset(f"#refs#/{i}", data=x).ref] for i, x in enumerate(labels)
+        ]
+        file.create_dataset("sa/clab_electrodes", data=references, dtype=h5py.ref_dtype)
+        # Reading this would be refused.
+        file.create_dataset("sa/mri", (10**6, 10**6), "f8", chunks=(8, 8))
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    return path
+
+
 def write_table(path: Path, header: str, rows: Iterable[Sequence[object]]) -> Path:
     path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n")
     return path

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import tempfile
 import weakref
+from importlib import metadata
 from pathlib import Path
 
 from vigil.errors import InputError, VigilError
@@ -12,11 +13,19 @@ from vigil.errors import InputError, VigilError
 _BAD_INPUT = 2
 
 
+def _installed_with_package() -> list[str]:
+    """The wheel's own program, whether or not its folder is on PATH."""
+    beside = metadata.distributions(name="vigil-eeg", path=[str(Path(__file__).parents[1])])
+    files = [file for found in beside for file in found.files or []]
+    return [str(file.locate()) for file in files if file.name == "vigil"]
+
+
 def find_program() -> str:
     if named := os.environ.get("VIGIL_PROGRAM"):
         places = [named]
     else:
-        places = [str(Path(__file__).resolve().parent / "../../../build/bin/vigil"), "vigil"]
+        checkout = Path(__file__).resolve().parent / "../../../build/bin/vigil"
+        places = [*_installed_with_package(), str(checkout), "vigil"]
     for place in places:
         if found := shutil.which(place):
             return found

@@ -1,0 +1,21 @@
+# What `cmake --install`, the .deb and the wheel hold.
+if(SKBUILD)
+  install(TARGETS vigil DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  return()
+endif()
+
+install(TARGETS vigil DESTINATION bin)
+install(FILES deploy/completion.bash DESTINATION share/bash-completion/completions RENAME vigil)
+install(FILES deploy/vigil.service DESTINATION lib/systemd/system)
+install(FILES README.md DESTINATION share/doc/vigil)
+install(DIRECTORY docs DESTINATION share/doc/vigil)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The vigil project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Reanalyse EEG from studies of covert awareness")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Research software; it gives no diagnosis.")
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_STRIP_FILES ON)
+include(CPack)
