@@ -21,13 +21,22 @@ def instruction_sets() -> list[str]:
 
 
 def measure_growth(folder: Path) -> None:
-    rows = []
+    rows: list[list[object]] = []
     for channels, trials, relabelings in SIZES:
         names = ",".join(make_standard_montage("biosemi64").ch_names[:: 64 // channels])
         run = ("--channels", names, "--trials", trials, "--rate", 125, "--out", folder)
         file = folder / summary("simulate", *run)["files"][0]
-        job = ("decode", file, "--classes", "left,right", "--channels", "all", "--step", 0.4)
-        job += ("--permutations", relabelings, *ONE_CORE, "--out", folder / "out")
+        sweep = ("--classes", "left,right", "--channels", "all", "--step", 0.4, "--windows", 2)
+        job = (
+            "decode",
+            file,
+            *sweep,
+            "--permutations",
+            relabelings,
+            *ONE_CORE,
+            "--out",
+            folder / "out",
+        )
         if not rows:
             compare_instruction_sets(job)
         usage = run_measured(*job)

@@ -38,9 +38,9 @@ def main() -> None:
             full_s[kind] = measure(own, folder, kind).cpu_s / len(own)
 
     print_table(
-        ["Runs", "Seconds", "Core seconds a run", "Peak MB"],
+        ["Runs", "Core seconds", "Core seconds a run", "Peak MB"],
         [
-            [n, f"{u.wall_s:.0f}", f"{u.cpu_s / n:.2f}", f"{u.peak_mb:.0f}"]
+            [n, f"{u.cpu_s:.0f}", f"{u.cpu_s / n:.2f}", f"{u.peak_mb:.0f}"]
             for n, u in usages.items()
         ],
     )

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "kernels/cpu/filter_bank.h"
 #include "kernels/cpu/lane_array.h"
 #include "kernels/fbcsp.h"
 

@@ -127,6 +127,7 @@ class GroupPredictor {
           rows_of(all, resample_within_classes(truth_, RandomStream(problem_.seed, "curves", b))));
     });
     std::vector<double> means;
+    means.reserve(all.size());
     for (const Sample& predictor : all) means.push_back(mean_of(predictor.values));
     for (std::size_t p = 0; p < all.size(); ++p) {
       if (std::ranges::count(problem_.predictors, all[p].name, &Variable::name) == 0) continue;

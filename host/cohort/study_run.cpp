@@ -33,6 +33,7 @@ Classes choose_classes(const std::vector<Classes>& candidates,
   for (const Event& event : events) labels.insert(event.label);
   if (candidates.empty() && labels.size() == 2) return vector_of(labels);
   std::vector<std::string> sought;
+  sought.reserve(candidates.size());
   for (const Classes& pair : candidates) sought.push_back(join(pair, " and "));
   throw InputError(
       "{}: {}. Its events are: {}. Name two with --classes, or in a classes column.",

@@ -233,7 +233,7 @@ void TestLog::record(TestList& tests, Result& result) const {
                                      {"caveat", f.caveat}});
     if (!f.caveat.empty())
       add_new(places_by_caveat[f.caveat],
-              subset.empty() ? variable : variable + " (" + subset + ")");
+              subset.empty() ? variable : fmt::format("{} ({})", variable, subset));
   }
   if (descriptives_.rows() > 0) result.tables["descriptives"] = descriptives_;
   for (const auto& [caveat, places] : places_by_caveat)

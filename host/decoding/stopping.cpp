@@ -22,7 +22,7 @@ int StoppingRule::next_batch(int largest) const {
   return std::min(largest, kLanes * static_cast<int>(std::ceil((needed + 1) / kLanes)) - 1);
 }
 
-void add_batch(Arrays batch, int number, Arrays& unit) {
+void add_batch(Arrays&& batch, int number, Arrays& unit) {
   for (auto& [name, array] : batch)
     unit.emplace(std::to_string(number) + "/" + name, std::move(array));
 }

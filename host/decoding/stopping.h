@@ -27,7 +27,7 @@ class StoppingRule {
 };
 
 // Several batches' arrays as those of one work unit, and back.
-void add_batch(Arrays batch, int number, Arrays& unit);
+void add_batch(Arrays&& batch, int number, Arrays& unit);
 std::vector<Arrays> batches_in(const Arrays& unit);
 
 }  // namespace vigil

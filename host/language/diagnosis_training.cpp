@@ -149,6 +149,7 @@ class Evaluation {
 
   double record_null(const char* name, double observed, const std::vector<BestSubsets>& relabeled) {
     std::vector<double> statistics;
+    statistics.reserve(relabeled.size());
     for (const BestSubsets& best : relabeled) statistics.push_back(statistic(best));
     result_.arrays.emplace(name, Array::along("relabeling", statistics, "fraction"));
     return permutation_p(observed, statistics);

@@ -37,9 +37,17 @@ void read_labels(const InputTable& table, FeatureTable& found) {
   append(found.warnings, table.warnings());
 }
 
+bool holds_only_words(const InputTable& table, int column) {
+  return std::ranges::none_of(table.categories(column), [](const std::string& cell) {
+    return cell.find_first_of("+-.0123456789") == 0;
+  });
+}
+
 std::vector<std::pair<std::string, int>> feature_columns(const InputTable& table,
-                                                         const std::vector<std::string>& named) {
+                                                         const std::vector<std::string>& named,
+                                                         std::vector<std::string>& warnings) {
   std::vector<std::pair<std::string, int>> columns;
+  columns.reserve(named.size());
   for (const std::string& name : named) columns.emplace_back(name, table.column({name}));
   if (!named.empty()) return columns;
   std::vector<std::optional<int>> others;
@@ -52,8 +60,14 @@ std::vector<std::pair<std::string, int>> feature_columns(const InputTable& table
                                    {"first session"}})
     others.push_back(table.find_column(names));
   for (int column = 0; column < std::ssize(table.header()); ++column) {
-    if (index_of(others, column) < 0 && !table.header()[column].empty())
-      columns.emplace_back(table.header()[column], column);
+    const std::string& name = table.header()[column];
+    if (index_of(others, column) >= 0 || name.empty()) continue;
+    if (holds_only_words(table, column)) {
+      warnings.push_back(
+          fmt::format("{}: '{}' holds no numbers, and is no feature.", table.name(), name));
+    } else {
+      columns.emplace_back(name, column);
+    }
   }
   return columns;
 }
@@ -65,7 +79,7 @@ void read_features(const InputTable& table, const std::vector<std::string>& name
   const std::vector<std::string> conditions =
       condition ? table.categories(*condition) : std::vector<std::string>(names.size());
   const std::optional<int> first = table.find_column({"first session"});
-  const auto columns = feature_columns(table, named);
+  const auto columns = feature_columns(table, named, found.warnings);
   std::set<std::pair<std::string, std::string>> seen;
   for (int row = 0; row < table.rows(); ++row) {
     if (first && table.find_number(row, *first) == 0) continue;

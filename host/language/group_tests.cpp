@@ -10,6 +10,7 @@ namespace {
 Variable column_of(const char* name, const std::vector<Observation>& observations,
                    std::string Observation::*member, std::vector<std::string> levels = {}) {
   std::vector<std::string> cells;
+  cells.reserve(observations.size());
   for (const Observation& observation : observations) cells.push_back(observation.*member);
   return Variable::of_categories(name, cells, std::move(levels));
 }

@@ -125,6 +125,7 @@ class ItpcRecorder {
     if (own.empty()) return;
     for (int bin = 0; bin < bins_.count(); ++bin) {
       std::vector<double> values;
+      values.reserve(own.size());
       for (const int i : own) values.push_back(spectra_[i][bin]);
       add_row(
           result_.tables["spectra"],
@@ -140,6 +141,7 @@ class ItpcRecorder {
       tested.set_condition(condition);
       for (std::size_t c = 0; c < observations_.channels().size(); ++c) {
         std::vector<double> values;
+        values.reserve(own.size());
         for (const int i : own) values.push_back(found_[i].itpc[c * bins_.count() + target]);
         add_row(result_.tables["maps"], {{"group", group},
                                          {"condition", condition},

@@ -38,7 +38,7 @@ std::string outcome_in(const InputTable& table, int row) {
       split("negative,neg,0,no,false,poor,bad,unchanged,not improved,not recovered", ',');
   const std::optional<int> column = table.find_column({"outcome"});
   const std::string word = lower_case(column ? table.find_text(row, *column).value_or("") : "");
-  if (word.empty()) return word;
+  if (word.empty()) return "";
   if (index_of(kPositive, word) >= 0) return "positive";
   if (index_of(kNegative, word) >= 0) return "negative";
   table.refuse(

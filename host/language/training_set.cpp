@@ -29,10 +29,11 @@ std::vector<ConditionFeatures> choose_conditions(const v1::DiagnoseSpec& spec,
     names = table.conditions;
     if (!std::ranges::all_of(names, is_rest)) std::erase_if(names, is_rest);
   }
-  const std::vector<std::string> features =
+  std::vector<std::string> features =
       spec.features().empty()
           ? table.features
           : named_groups(vector_of(spec.features()), table.features, "--features");
+  std::ranges::sort(features);  // Ties between subsets must not depend on the order of columns.
   std::vector<ConditionFeatures> conditions;
   for (const std::string& name : names) {
     ConditionFeatures own{name, features};

@@ -62,7 +62,7 @@ void Recorder::GrowingFile::fail() const {
                      std::generic_category().message(errno));
 }
 
-Recorder::Recorder(std::filesystem::path folder, double rate_hz,
+Recorder::Recorder(const std::filesystem::path& folder, double rate_hz,
                    std::span<const std::string> channels, std::string_view unit)
     : rate_hz_(rate_hz),
       header_(folder / "run_eeg.vhdr"),

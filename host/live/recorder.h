@@ -16,8 +16,8 @@ namespace vigil {
 class Recorder {
  public:
   // The folder must exist and hold no run.
-  Recorder(std::filesystem::path folder, double rate_hz, std::span<const std::string> channels,
-           std::string_view unit);
+  Recorder(const std::filesystem::path& folder, double rate_hz,
+           std::span<const std::string> channels, std::string_view unit);
 
   // Whole samples end to end. Allocates nothing.
   void add_samples(std::span<const float> values);

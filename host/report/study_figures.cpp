@@ -170,6 +170,7 @@ std::string paradigm_chart(const TableView& runs, const std::vector<std::string>
              translucent(group_colour(group)));
   for (const std::string& participant : runs.distinct("participant")) {
     std::vector<double> own;
+    own.reserve(paradigms.size());
     for (const std::string& paradigm : paradigms)
       own.push_back(mean_of(runs.where("participant", participant)
                                 .where("paradigm", paradigm)

@@ -124,7 +124,8 @@ void add_test_tables(const Result& result, bool folded, Page& page) {
     if (nested) page.open_section(variable, true);
     for (const std::string& subset : subsets) {
       const TableView own = tests.where("variable", variable).where("subset", subset);
-      page.open_section(subset.empty() ? variable : variable + ": " + subset, folded);
+      page.open_section(subset.empty() ? variable : fmt::format("{}: {}", variable, subset),
+                        folded);
       add_descriptives(
           TableView(result, "descriptives").where("variable", variable).where("subset", subset),
           page);

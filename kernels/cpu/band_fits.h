@@ -54,7 +54,11 @@ class BandFits {
                               strengths_.at(first));
     filter_variances<L>(filters_.at(), trials, scratch_.at(), features);
     take_logarithms<L>(trials, features);
-    math::mutual_information<L>(features, is_first_, fold_, scratch_.at(), information_.at(first));
+    // With many trials, only one filter's values fit in the first-level cache.
+    const auto measure = fold_.train_count * kFilters * sizeof(Real) > kCacheBytes
+                             ? math::mutual_information<L, 1>
+                             : math::mutual_information<L>;
+    measure(features, is_first_, fold_, scratch_.at(), information_.at(first));
   }
 
   // Ranks the first `pairs` pairs of these bands and readies discriminants on the best `wanted`, or
@@ -82,6 +86,8 @@ class BandFits {
   const Int* chosen() const { return chosen_.at(); }
 
  private:
+  static constexpr std::size_t kCacheBytes = 32 << 10;
+
   const int stride_;
   std::vector<int> ranks_;
   std::vector<int> offsets_;  // of the training trials' covariances

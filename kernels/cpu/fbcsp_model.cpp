@@ -179,11 +179,10 @@ FbcspRefitter::FbcspRefitter(const FbcspProblem& problem, int window, int band_s
   for (const int band : problem.band_sets[band_set]) {
     signals_[band].resize(padded_ * problem.channels * problem.trials);
     for (int sample = 0; sample < problem.samples; ++sample) {
-      const float* frame = epochs_.at(band, sample);
       for (int c = 0; c < problem.channels; ++c) {
         for (std::size_t trial = 0; trial < problem.trials; ++trial) {
           signals_[band][(trial * problem.channels + c) * padded_ + sample] =
-              frame[c * epochs_.stride + trial];
+              epochs_.bands[band][epochs_.index(trial, sample, c)];
         }
       }
     }

@@ -3,12 +3,10 @@
 
 #include <algorithm>
 
+#include "kernels/cpu/filter_bank.h"
 #include "kernels/math/csp.h"
 
 namespace vigil::cpu {
-
-// Trials are stored in tiles of this many, so that a product reads memory in order.
-inline constexpr int kTileTrials = 8;
 
 // The whitened covariances of every trial for one fold, time and band.
 struct TiledTrials {
@@ -26,14 +24,13 @@ VIGIL_MATH int tiled_offset(int trial, int rank) {
 // and the sums need room for so many more.
 inline constexpr int kEntryBlock = 9;
 
-// Sa - (na / n) S: the centred labels of the training trials times their covariances.
 template <class L>
-VIGIL_MATH void sum_classes(const typename L::Real* weights, const int* offsets, int count,
-                            const TiledTrials& trials, typename L::Real* out) {
+VIGIL_MATH void add_to_class_sums(const typename L::Real* weights, const int* offsets, int count,
+                                  const TiledTrials& trials, typename L::Real* out) {
   for (int first = 0; first < math::packed_size(trials.rank); first += kEntryBlock) {
     typename L::Real sums[kEntryBlock];
     VIGIL_UNROLL
-    for (int k = 0; k < kEntryBlock; ++k) sums[k] = L::splat(0);
+    for (int k = 0; k < kEntryBlock; ++k) sums[k] = out[first + k];
     for (int i = 0; i < count; ++i) {
       const float* entries = trials.covariances + first * kTileTrials + offsets[i];
       // Keeps the sum in one register: on Intel an indexed address doubles a multiply-add's cost.
@@ -44,6 +41,19 @@ VIGIL_MATH void sum_classes(const typename L::Real* weights, const int* offsets,
     }
     VIGIL_UNROLL
     for (int k = 0; k < kEntryBlock; ++k) out[first + k] = sums[k];
+  }
+}
+
+// Sa - (na / n) S: the centred labels of the training trials times their covariances.
+template <class L>
+VIGIL_MATH void sum_classes(const typename L::Real* weights, const int* offsets, int count,
+                            const TiledTrials& trials, typename L::Real* out) {
+  // Each tile is a stream of memory, and the prefetcher follows only so many.
+  constexpr int kTrialsAtOnce = 56;
+  for (int p = 0; p < math::packed_size(trials.rank) + kEntryBlock; ++p) out[p] = L::splat(0);
+  for (int first = 0; first < count; first += kTrialsAtOnce) {
+    add_to_class_sums<L>(weights + first, offsets + first, std::min(kTrialsAtOnce, count - first),
+                         trials, out);
   }
 }
 

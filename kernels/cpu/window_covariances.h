@@ -91,10 +91,10 @@ class WindowCovariances {
     Real* x = scratch_.at();
     Real* sums = sums_.at(block * n_);
     for (int sample = begin; sample < end; ++sample) {
-      const float* frame = epochs_.at(band_, sample) + block * D::kLanes;
+      const float* frame = &epochs_.bands[band_][epochs_.index(block * D::kLanes, sample, 0)];
       Real* product = products_.at(block * packed_);
       for (int i = 0; i < n_; ++i) {
-        x[i] = D::load_floats(frame + i * epochs_.stride);
+        x[i] = D::load_floats(frame + i * kTileTrials);
         const Real signed_x = x[i] * D::splat(sign);
         sums[i] = sums[i] + signed_x;
         for (int j = 0; j <= i; ++j, ++product) *product = D::mul_add(signed_x, x[j], *product);

@@ -25,44 +25,44 @@ VIGIL_MATH typename L::Real count_first_class(typename L::Reals is_first, const 
   return count;
 }
 
-// Leaves each filter's two cuts in rows n / 3 and 2 n / 3 of `sorted`, [n][filter].
-template <class L>
+// The two cuts of kWidth neighbouring filters. `sorted` is scratch, [n][kWidth].
+template <class L, int kWidth>
 VIGIL_MATH void select_tertiles(typename L::Reals features, const FoldView& fold,
-                                typename L::Reals sorted) {
+                                typename L::Reals sorted, typename L::Real* low_cuts,
+                                typename L::Real* high_cuts) {
   const int n = fold.train_count;
   for (int first = 0; first + kSortBlock <= n; first += kSortBlock) {
-    for (int k = 0; k < kFiltersOf<L>; ++k) {
+    for (int k = 0; k < kWidth; ++k) {
       typename L::Real block[kSortBlock];
       VIGIL_UNROLL
       for (int i = 0; i < kSortBlock; ++i)
         block[i] = features[fold.train[first + i] * kFiltersOf<L> + k];
       sort_block<L>(block);
       VIGIL_UNROLL
-      for (int i = 0; i < kSortBlock; ++i) sorted[(first + i) * kFiltersOf<L> + k] = block[i];
+      for (int i = 0; i < kSortBlock; ++i) sorted[(first + i) * kWidth + k] = block[i];
     }
   }
   for (int i = n - n % kSortBlock; i < n; ++i) {
     const auto trial = features + fold.train[i] * kFiltersOf<L>;
     VIGIL_UNROLL
-    for (int k = 0; k < kFiltersOf<L>; ++k) sorted[i * kFiltersOf<L> + k] = trial[k];
+    for (int k = 0; k < kWidth; ++k) sorted[i * kWidth + k] = trial[k];
   }
   const Comparator* const end = fold.network + fold.network_size;
   for (const Comparator* step = fold.network; step != end; ++step) {
-    const auto low = sorted + step->low * kFiltersOf<L>;
-    const auto high = sorted + step->high * kFiltersOf<L>;
+    const auto low = sorted + step->low * kWidth;
+    const auto high = sorted + step->high * kWidth;
     VIGIL_UNROLL
-    for (int k = 0; k < kFiltersOf<L>; ++k) {
+    for (int k = 0; k < kWidth; ++k) {
       const typename L::Real a = low[k];
       const typename L::Real b = high[k];
       low[k] = L::min(a, b);
       high[k] = L::max(a, b);
     }
   }
-  for (int k = 0; k < kFiltersOf<L>; ++k) {
-    const auto low_cut = rank_in_two_runs<L, kFiltersOf<L>>(sorted + k, n, n / 3);
-    sorted[2 * n / 3 * kFiltersOf<L> + k] =
-        rank_in_two_runs<L, kFiltersOf<L>>(sorted + k, n, 2 * n / 3);
-    sorted[n / 3 * kFiltersOf<L> + k] = low_cut;
+  VIGIL_UNROLL
+  for (int k = 0; k < kWidth; ++k) {
+    low_cuts[k] = rank_in_two_runs<L, kWidth>(sorted + k, n, n / 3);
+    high_cuts[k] = rank_in_two_runs<L, kWidth>(sorted + k, n, 2 * n / 3);
   }
 }
 
@@ -76,15 +76,16 @@ VIGIL_LANE_OP typename L::Int purity_of(typename L::Int tally, const std::int32_
 }
 
 // For one band's features, [trial][filter]: n times each filter's mutual information, in the units
-// of fold.x_log_x. `scratch` holds n * kFiltersOf<L>.
-template <class L>
+// of fold.x_log_x. kWidth filters are sorted at once, and `scratch` holds n * kWidth.
+template <class L, int kWidth = kFiltersOf<L>>
 VIGIL_MATH void mutual_information(typename L::Reals features, typename L::Reals is_first,
                                    const FoldView& fold, typename L::Reals scratch,
                                    typename L::Ints information) {
   using Int = typename L::Int;
-  select_tertiles<L>(features, fold, scratch);
-  const auto low_cuts = scratch + fold.train_count / 3 * kFiltersOf<L>;
-  const auto high_cuts = scratch + 2 * fold.train_count / 3 * kFiltersOf<L>;
+  typename L::Real low_cuts[kFiltersOf<L>];
+  typename L::Real high_cuts[kFiltersOf<L>];
+  for (int k = 0; k < kFiltersOf<L>; k += kWidth)
+    select_tertiles<L, kWidth>(features + k, fold, scratch, low_cuts + k, high_cuts + k);
   Int everything = L::splat_int(0);
   Int above_low[kFiltersOf<L>];
   Int above_high[kFiltersOf<L>];

@@ -122,9 +122,12 @@ TEST(TertileNetwork, SelectsBothCutsAtEveryLength) {
     for (int round = 0; round < 10; ++round) {
       std::ranges::shuffle(fold.train, random);
       std::vector<float> sorted(features.size());
-      math::select_tertiles<Single>(features.data(), FoldTables(fold).view(), sorted.data());
-      for (const int rank : {n / 3, 2 * n / 3})
-        ASSERT_EQ(sorted[rank * math::kCspFilters], rank) << n;
+      const auto select = round % 2 == 0 ? math::select_tertiles<Single, math::kCspFilters>
+                                         : math::select_tertiles<Single, 1>;
+      float low[math::kCspFilters], high[math::kCspFilters];
+      select(features.data(), FoldTables(fold).view(), sorted.data(), low, high);
+      ASSERT_EQ(low[0], n / 3) << n;
+      ASSERT_EQ(high[0], 2 * n / 3) << n;
     }
   }
 }

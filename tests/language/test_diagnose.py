@@ -147,15 +147,18 @@ def test_from_recordings_to_a_new_cohort(listeners, simulate_listeners, tmp_path
     )
 
 
-def test_the_order_of_rows_and_the_threads_change_nothing(tmp_path):
+def test_the_order_of_rows_and_columns_and_the_threads_change_nothing(tmp_path):
     table = feature_table(SIZES, 5, seed=3, effect=1)
     first = diagnose(table, tmp_path, *FEW, "--permutations", 200)
     files = result_files(tmp_path)
     assert (
-        diagnose(table[::-1], tmp_path, *FEW, "--permutations", 200, "--threads", 1).summary
+        diagnose(
+            table.iloc[::-1, ::-1], tmp_path, *FEW, "--permutations", 200, "--threads", 1
+        ).summary
         == first.summary
     )
     assert result_files(tmp_path)["model.h5"] == files["model.h5"]
+    assert diagnose(table.assign(notes="fine"), tmp_path, *FEW).warns("'notes'", "no feature")
 
 
 def test_few_labellings_are_enumerated(tmp_path):
@@ -169,7 +172,7 @@ def test_few_labellings_are_enumerated(tmp_path):
         (lambda table: table.drop(columns="group"), "group"),
         (lambda table: table.iloc[3:], "'UWS' has 3 participants"),
         (lambda table: pd.concat([table, table.head(1)]), "earlier row"),
-        (lambda table: table.assign(notes="fine"), "not a number"),
+        (lambda table: table.assign(f3=["1"] * 21 + ["high"]), "not a number"),
         (lambda _: feature_table(SIZES, 13, 0), "up to 12"),
     ],
 )
