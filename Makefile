@@ -36,10 +36,11 @@ deb: all
 	install -D -m 644 -t dist build/deb/*.deb
 
 # auditwheel copies the shared libraries in, so that the wheel needs no Debian package.
+# pip would call the compiler g++, which ccache takes for another one.
 wheel:
 	@deploy/setup.sh build package
 	rm -rf build-wheel/plain
-	$(PYTHON) -m pip wheel --no-deps --wheel-dir build-wheel/plain .
+	CXX="$${CXX:-c++}" $(PYTHON) -m pip wheel --no-deps --wheel-dir build-wheel/plain .
 	PATH="$$PWD/.venv/bin:$$PATH" auditwheel repair --wheel-dir dist build-wheel/plain/*.whl
 
 # For whoever has a GPU: the self-check, the parity tests and the benchmark.
