@@ -24,9 +24,11 @@ VIGIL_MATH int tiled_offset(int trial, int rank) {
 // and the sums need room for so many more.
 inline constexpr int kEntryBlock = 9;
 
+// Neither inner loop is inlined: a caller's variables would push its sums out of the registers.
 template <class L>
-VIGIL_MATH void add_to_class_sums(const typename L::Real* weights, const int* offsets, int count,
-                                  const TiledTrials& trials, typename L::Real* out) {
+[[gnu::noinline]] static void add_to_class_sums(const typename L::Real* weights, const int* offsets,
+                                                int count, const TiledTrials& trials,
+                                                typename L::Real* out) {
   for (int first = 0; first < math::packed_size(trials.rank); first += kEntryBlock) {
     typename L::Real sums[kEntryBlock];
     VIGIL_UNROLL
@@ -57,7 +59,6 @@ VIGIL_MATH void sum_classes(const typename L::Real* weights, const int* offsets,
   }
 }
 
-// Never inlined: it needs nearly every register, and a caller's variables would push some out.
 template <class L, int kTrials>
 [[gnu::noinline]] static void variance_block(const typename L::Real* outer_products,
                                              const float* entries, int packed,
