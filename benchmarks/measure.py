@@ -66,8 +66,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print(flush=True)
 
 
-def two_digits(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,g}" if value >= 100 or value < 10 else f"{value:.0f}"
+def rounded(value: float, digits: int = 2) -> str:
+    """To so many significant digits, with no exponent."""
+    return f"{float(f'{value:.{digits}g}'):,.15g}"
 
 
 def print_race(task: str, unit: str, ours: float, peers: dict[str, float]) -> None:
@@ -76,5 +77,5 @@ def print_race(task: str, unit: str, ours: float, peers: dict[str, float]) -> No
     times = {"vigil": ours, **peers}
     print_table(
         [task, unit, "Times vigil's"],
-        [[name, f"{float(f'{t:.3g}'):,g}", two_digits(t / ours)] for name, t in times.items()],
+        [[name, rounded(t, 3), rounded(t / ours)] for name, t in times.items()],
     )

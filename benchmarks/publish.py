@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from benchmarks.measure import two_digits
+from benchmarks.measure import rounded
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 RATIOS_FILE = DOCS / "figures/ratios.json"
@@ -25,7 +25,7 @@ def draw_chart(ratios: dict[str, float], path: Path) -> None:
         figure = Figure((8, 0.8 + 0.26 * len(labels)), layout="constrained")
         axes = figure.subplots()
         bars = axes.barh(labels, [value - 1 for value in values], left=1, color="#0072b2")
-        axes.bar_label(bars, [two_digits(value) for value in values], padding=3)
+        axes.bar_label(bars, [rounded(value) for value in values], padding=3)
         axes.set_xscale("log")
         axes.set_xlim(min(1, *values), 4 * max(values))
         axes.set_xlabel("Times as fast as the peer, core for core")
@@ -48,7 +48,7 @@ def publish(name: str, markdown: str, ratios: dict[str, float]) -> None:
                 page.write_text(text)
         if not ratios:
             return
-        known = json.load(file) | {name: {label: float(f"{r:.3g}") for label, r in ratios.items()}}
+        known = json.load(file) | {name: {label: float(f"{r:.2g}") for label, r in ratios.items()}}
         RATIOS_FILE.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")
         flat = {label: ratio for each in known.values() for label, ratio in each.items()}
         draw_chart(flat, RATIOS_FILE.with_suffix(".svg"))

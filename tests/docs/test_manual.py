@@ -4,7 +4,6 @@ import re
 import subprocess
 
 import pytest
-import tomllib
 
 from tests.support.program import ROOT, VIGIL, refusal, run
 
@@ -38,6 +37,7 @@ def test_every_benchmark_has_one_place_with_figures():
 
 
 def test_both_python_distributions_agree_with_the_program():
+    tomllib = pytest.importorskip("tomllib")  # from Python 3.11
     whole, client = (
         tomllib.loads((ROOT / folder / "pyproject.toml").read_text())["project"]
         for folder in (".", "client/python")
