@@ -43,7 +43,9 @@ def publish(name: str, markdown: str, ratios: dict[str, float]) -> None:
     with RATIOS_FILE.open("r+") as file:
         fcntl.flock(file, fcntl.LOCK_EX)  # Benchmarks may run side by side.
         for page in DOCS.glob("*.md"):
-            text, found = section_of(name).subn(lambda _: markdown.strip() + "\n", page.read_text())
+            text, found = section_of(name).subn(
+                lambda _: markdown.strip() + "\n", page.read_text(), 1
+            )
             if found:
                 page.write_text(text)
         if not ratios:

@@ -35,6 +35,8 @@ summary { cursor: pointer; font-weight: 600; margin: .35em 0; }
 a { color: #0072b2; }
 figure { margin: 1em 0; }
 figure div { display: flex; flex-wrap: wrap; justify-content: center; gap: 8px; }
+svg[width="240"]:first-child:nth-last-child(4),
+svg[width="240"]:first-child:nth-last-child(4) ~ svg { width: 23%; }  /* four heads in a row */
 svg { max-width: 100%; height: auto; }
 code { font-size: .82em; }
 figure, tr, .box { break-inside: avoid; }
