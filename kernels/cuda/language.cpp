@@ -31,7 +31,7 @@ void run_restarts(Stream& stream, const ClusteringProblem& problem, const float*
                    stream.scratch<std::uint8_t>(batch.count * samples),
                    stream.upload(explained),
                    stream.upload(active)};
-  for (int round = 1; std::ranges::count(active, 1) > 0; ++round) {
+  for (int round = 1; round <= problem.most_rounds && std::ranges::count(active, 1) > 0; ++round) {
     advance(0);
     launch(stream, batch.count * samples, AssignSamples{r});
     launch(stream, batch.count,
