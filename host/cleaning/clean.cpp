@@ -83,11 +83,7 @@ class Cleaner {
           "criteria.",
           recording_.name);
     }
-    if (options_.remove_blinks) {
-      const auto witnesses =
-          channels_called(channels_, options_.blink_channels, "--blink-channels", recording_.name);
-      note("{}", remove_blinks(recording_, witnesses, heartbeat_));
-    }
+    if (options_.remove_blinks) take_out_blinks();
     if (options_.interpolation) interpolate(*options_.interpolation);
     if (references_to_neighbours(options_)) {
       subtract_neighbours();
@@ -203,6 +199,18 @@ class Cleaner {
           recording_.name, flag, fewest, sources.size());
     }
     return sources;
+  }
+
+  void take_out_blinks() {
+    const std::vector<int> witnesses =
+        channels_called(channels_, options_.blink_channels, "--blink-channels", recording_.name);
+    try {
+      note("{}", remove_blinks(recording_, witnesses, heartbeat_));
+    } catch (const InputError& error) {
+      // So poor a recording is the caller's to discard, and must not end a whole cohort's job.
+      if (!recording_.too_many_bad_channels) throw;
+      recording_.warnings.push_back(fmt::format("Blinks were not removed. {}", error.what()));
+    }
   }
 
   void interpolate(Interpolation method) {

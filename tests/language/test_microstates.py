@@ -30,7 +30,7 @@ def test_agrees_with_pycrostates_on_resting_eeg(public_data, tmp_path, name):
     file = public_data(f"eegmmidb/{name}.edf")
     found = Finished(tmp_path / "out", "microstates", file)
     epochs = cleaned_epochs(file, tmp_path)
-    model = reference.pycrostates_fit(epochs, 4, 30)
+    model = reference.pycrostates_fit(epochs, 4, 100)  # as many restarts as ours
     likeness = np.abs(found["templates/maps"] @ model.cluster_centers_.T)
     assert likeness.max(1).min() > 0.999
     assert found.summary["candidates"][0]["explained_variance"] == pytest.approx(

@@ -12,11 +12,10 @@ import pytest
 from tests.reference import sources as reference
 from tests.support.decoding import MOTOR_9, NoiseRun
 from tests.support.edf import write_edf
-from tests.support.program import refusal, run
+from tests.support.program import Finished, refusal, run
 from tests.support.sources import (
     PAPER_16,
     RATE,
-    Finished,
     individual,
     rhythm,
     write_cohort,
