@@ -17,7 +17,7 @@ PROGRAMS = {"avx512": "products_AVX3", "avx2": "products_AVX2", "neon": "product
 
 
 def instruction_sets() -> list[str]:
-    return [name for name in PROGRAMS if name in summary("backends")["instruction_sets"]]
+    return [name for name in summary("backends")["instruction_sets"] if name in PROGRAMS]
 
 
 def measure_growth(folder: Path) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.docs.example_files import write_example_files
-from tests.support.program import ROOT, VIGIL, run, summary
+from tests.support.program import PAGES, ROOT, VIGIL, run, summary
 from tests.support.server import Server, certificate
 from tests.support.slurm import Cluster, why_no_slurm
 
@@ -23,8 +23,7 @@ def examples(page, kind):
 
 
 def pages_with(kind):
-    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    return [pytest.param(page, id=page.stem) for page in pages if examples(page, kind)]
+    return [pytest.param(page, id=page.stem) for page in PAGES if examples(page, kind)]
 
 
 class Desk:

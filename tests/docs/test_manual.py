@@ -5,9 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.support.program import ROOT, VIGIL, refusal, run
-
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+from tests.support.program import PAGES, ROOT, VIGIL, refusal, run
 
 
 def test_the_command_reference_is_current():

@@ -9,6 +9,7 @@ from typing import Any
 import h5py
 
 ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 VIGIL = Path(os.environ.get("VIGIL_PROGRAM", ROOT / "build/bin/vigil"))
 ON_STAND_INS = VIGIL.parents[1] / "tests/bin/vigil_on_stand_ins"
 DATA = Path(os.environ.get("VIGIL_DATA", ROOT.parent / "shared/data"))
