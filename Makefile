@@ -50,7 +50,7 @@ gpu-check: configure
 	cmake --build build --parallel $(JOBS) --target vigil cuda_device_test
 	build/bin/vigil backends --require cuda
 	build/tests/bin/cuda_device_test
-	$(PYTHON) -m pytest tests/cuda -k cuda-device
+	$(PYTHON) -m pytest tests/kernels/cuda -k cuda-device
 	$(PYTHON) -m benchmarks cuda
 
 # build-release/bin/vigil, with kernels for every GPU from sm_75 to sm_120.

@@ -1,7 +1,7 @@
 """Runs clang-tidy on every C++ source, or on those under the folders given.
 
 Nearly all of clang-tidy's time goes on library headers, so sources that share a folder and their
-flags are checked as one translation unit. File-local names must therefore differ within a folder.
+flags are checked as one translation unit.
 """
 
 import json
@@ -17,26 +17,36 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
+JOIN = ROOT / "deploy/cmake/join.cmake"
 Group = tuple[Path, tuple[str, ...]]
 
 
 def sources_of(unit: Path) -> list[Path]:
     """The file itself, or the sources that CMake has joined in it."""
-    if unit.parent.name != "Unity":
+    if unit.parent.name != "joined":
         return [unit]
-    return [Path(name) for name in re.findall(r'#include "(.+)"', unit.read_text())]
+    if not unit.exists():
+        return []
+    return [ROOT / name for name in re.findall(r'#include "(.+\.cpp)"', unit.read_text())]
+
+
+def flags_of(command: str) -> tuple[str, ...]:
+    """Without the level of optimisation and the precompiled headers, which are GCC's."""
+    words = shlex.split(
+        re.sub(r" -include \S+| -O\w| -fpch-preprocess| -Winvalid-pch", "", command)
+    )
+    return tuple(words[1 : words.index("-o")])
 
 
 def source_groups(folders: list[Path]) -> dict[Group, list[Path]]:
     groups: dict[Group, list[Path]] = defaultdict(list)
     seen: set[Path] = set()
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        words = shlex.split(entry["command"])
         for source in sources_of(Path(entry["file"])):
             wanted = any(source.is_relative_to(folder) for folder in folders)
             ours = source.suffix == ".cpp" and not source.is_relative_to(BUILD)
             if wanted and ours and source not in seen:
-                groups[source.parent, tuple(words[1 : words.index("-o")])].append(source)
+                groups[source.parent, flags_of(entry["command"])].append(source)
                 seen.add(source)
     return groups
 
@@ -44,7 +54,9 @@ def source_groups(folders: list[Path]) -> dict[Group, list[Path]]:
 def check(number: int, flags: tuple[str, ...], sources: list[Path]) -> bool:
     unit = BUILD / "tidy" / f"unit_{number}.cpp"
     unit.parent.mkdir(exist_ok=True)
-    unit.write_text("".join(f'#include "{source}"\n' for source in sources))
+    listed = ",".join(str(source.relative_to(ROOT)) for source in sources)
+    join = [f"-DROOT={ROOT}", f"-DSOURCES={listed}", f"-DOUTPUT={unit}", "-P", str(JOIN)]
+    subprocess.run(["cmake", *join], check=True)
     ours = f"--header-filter=^{ROOT}/(benchmarks|client|host|kernels|tests)/"
     command = ["clang-tidy", "--quiet", ours, str(unit), "--", *flags]
     start = time.monotonic()

@@ -52,7 +52,7 @@ def kernel_name(symbol: str) -> str:
 
 
 def compile_kernels(architecture: str) -> Iterator[tuple[str, Resources]]:
-    for source in sorted((ROOT / "kernels/cuda").glob("*.cu")):
+    for source in sorted((ROOT / "kernels").rglob("*.cu")):
         with TemporaryDirectory() as folder:
             command = ["nvcc", "-std=c++20", "--fmad=false", "-DNDEBUG", f"-I{ROOT}", "-cubin"]
             command += [f"-arch={architecture}", "-Xptxas=-v", "-o", f"{folder}/out", str(source)]

@@ -1,15 +1,14 @@
 #pragma once
 
+#include <any>
+#include <functional>
+#include <map>
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 
-#include "kernels/coherency.h"
-#include "kernels/fbcsp.h"
-#include "kernels/inversion.h"
-#include "kernels/language.h"
-#include "kernels/spectra.h"
-#include "kernels/svm.h"
+#include "kernels/kernel.h"
 
 namespace vigil {
 
@@ -19,39 +18,47 @@ class DeviceFault : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Where the heavy arithmetic runs: one method for each family of kernels. Safe to call from several
-// threads at once. What it prepares must not outlive it.
+// Where the heavy arithmetic runs: a table that each family of kernels fills with its own. run() is
+// safe to call from several threads at once. What a kernel prepares must not outlive its back end.
 class Backend {
  public:
+  explicit Backend(std::string name) : name_(std::move(name)) {}
   virtual ~Backend() = default;
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
 
   // As results record it, such as "cpu (avx2)".
-  virtual std::string name() const = 0;
+  const std::string& name() const { return name_; }
 
-  virtual std::unique_ptr<FbcspSweep> prepare(std::shared_ptr<const FbcspProblem> problem) = 0;
+  template <class Answer, class... Arguments>
+  Answer run(Kernel<Answer(Arguments...)> kernel,
+             std::type_identity_t<Arguments>... arguments) const {
+    return std::any_cast<const std::function<Answer(Arguments...)>&>(find(kernel.name))(
+        std::forward<Arguments>(arguments)...);
+  }
 
-  // [signal][band][window]
-  virtual std::vector<float> band_features(const Signals& signals, const FourierBands& bands,
-                                           const Advance& advance) = 0;
-  virtual std::vector<float> band_features(const Signals& signals, const WaveletBands& bands,
-                                           const Advance& advance) = 0;
+  // Makes `function` this back end's answer to `kernel`.
+  template <class Signature>
+  void add(Kernel<Signature> kernel, std::type_identity_t<Signature>* function) {
+    insert(kernel.name, std::function<Signature>(function));
+  }
 
-  // [fold]
-  virtual std::vector<SvmFold> solve_svms(const SvmProblem& problem, const Advance& advance) = 0;
+  // The same for a function that first takes `state`, which must last as long as the back end.
+  template <class State, class Answer, class... Arguments>
+  void add(Kernel<Answer(Arguments...)> kernel, Answer (*function)(const State&, Arguments...),
+           const State& state) {
+    insert(kernel.name,
+           std::function<Answer(Arguments...)>([function, &state](Arguments... arguments) {
+             return function(state, std::forward<Arguments>(arguments)...);
+           }));
+  }
 
-  virtual std::vector<InverseOperator> invert(const InversionBatch& batch,
-                                              const Advance& advance) = 0;
-  virtual CrossSpectra cross_spectra(const EpochBatch& batch, const Advance& advance) = 0;
-  virtual GroupDifferences compare_groups(const CoherencyProblem& problem,
-                                          const GroupLabellings& labellings,
-                                          const Advance& advance) = 0;
+ private:
+  const std::any& find(std::string_view kernel) const;
+  void insert(std::string_view kernel, std::any function);
 
-  virtual std::vector<double> sum_phases(const PhaseBatch& batch, const Advance& advance) = 0;
-  // [restart]
-  virtual std::vector<Clustering> cluster_maps(const ClusteringProblem& problem,
-                                               const Advance& advance) = 0;
-  virtual std::vector<std::int32_t> search_subsets(const SubsetProblem& problem,
-                                                   const Advance& advance) = 0;
+  std::string name_;
+  std::map<std::string_view, std::any> kernels_;
 };
 
 }  // namespace vigil

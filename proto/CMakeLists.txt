@@ -1,12 +1,15 @@
-set(CMAKE_UNITY_BUILD OFF)  # protoc gives every file the same file-local names
 file(GLOB protos CONFIGURE_DEPENDS vigil/v1/*.proto)
 set(generated ${CMAKE_CURRENT_BINARY_DIR})
 set(protoc protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} -I ${Protobuf_INCLUDE_DIRS})
 
+file(MAKE_DIRECTORY ${generated}/fresh)
 foreach(proto IN LISTS protos)
   cmake_path(GET proto STEM stem)
+  # Only files whose text changes are replaced, so that the rest are not compiled again.
   add_custom_command(OUTPUT ${generated}/vigil/v1/${stem}.pb.cc ${generated}/vigil/v1/${stem}.pb.h
-                     COMMAND ${protoc} --cpp_out=${generated} ${proto}
+                     COMMAND ${protoc} --cpp_out=${generated}/fresh ${proto}
+                     COMMAND ${CMAKE_COMMAND} -E copy_if_different fresh/vigil/v1/${stem}.pb.cc
+                             fresh/vigil/v1/${stem}.pb.h vigil/v1
                      DEPENDS ${protos})
   list(APPEND sources ${generated}/vigil/v1/${stem}.pb.cc)
 endforeach()
@@ -23,10 +26,10 @@ add_custom_command(OUTPUT ${generated}/commented_descriptors.inc
 add_library(vigil_proto STATIC ${sources} ${generated}/commented_descriptors.inc)
 target_include_directories(vigil_proto SYSTEM PUBLIC ${generated})
 target_link_libraries(vigil_proto PUBLIC protobuf::libprotobuf)
-target_compile_options(vigil_proto PRIVATE -O0 -w)
+target_compile_options(vigil_proto PRIVATE -w)
+vigil_use_profile(vigil_proto glue)
 
 # Stubs for every file that declares a service, apart so that analyses do not link gRPC.
-pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET GLOBAL grpc++)
 find_program(GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
 foreach(proto IN LISTS protos)
   cmake_path(GET proto STEM stem)
@@ -43,4 +46,5 @@ endforeach()
 
 add_library(vigil_rpc STATIC ${stubs})
 target_link_libraries(vigil_rpc PUBLIC vigil_proto PkgConfig::GRPC)
-target_compile_options(vigil_rpc PRIVATE -O0 -w)
+target_compile_options(vigil_rpc PRIVATE -w)
+vigil_use_profile(vigil_rpc rpc)

@@ -1,6 +1,6 @@
 # One program for each instruction set, built only by `make bench`.
 add_custom_target(vigil_products)
-get_directory_property(instruction_sets DIRECTORY ${PROJECT_SOURCE_DIR}/kernels/cpu
+get_directory_property(instruction_sets DIRECTORY ${PROJECT_SOURCE_DIR}/kernels
                        DEFINITION instruction_sets)
 foreach(set IN LISTS instruction_sets)
   add_executable(products_${set} EXCLUDE_FROM_ALL products.cpp)

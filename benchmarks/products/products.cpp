@@ -10,13 +10,13 @@
 #include <string>
 #include <vector>
 
-#include "kernels/cpu/filter_bank.h"
 #include "kernels/cpu/lane_array.h"
-#include "kernels/fbcsp.h"
+#include "kernels/fbcsp/cpu/filter_bank.h"
+#include "kernels/fbcsp/fbcsp.h"
 
 HWY_BEFORE_NAMESPACE();
-#include "kernels/cpu/products.h"
-#include "kernels/cpu/simd/vector_lane.h"
+#include "kernels/cpu/vector_lane.h"
+#include "kernels/fbcsp/cpu/products.h"
 
 namespace vigil::cpu::VIGIL_SIMD_NAMESPACE {
 namespace {

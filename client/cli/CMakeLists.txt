@@ -1,6 +1,6 @@
 # Commands register themselves, so their sources go straight into the program.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(vigil ${sources})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(vigil)
+vigil_join_sources(vigil ${sources})
+vigil_use_profile(vigil glue)
 target_link_libraries(vigil PRIVATE vigil_jobs vigil_rpc vigil_server)
-# Nothing here is hot, and CLI11 is slow to optimise.
-target_compile_options(vigil PRIVATE -O0)

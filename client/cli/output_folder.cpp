@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "client/cli/live_commands.h"
+#include "client/cli/live/live_commands.h"
 #include "client/cli/local_run.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"

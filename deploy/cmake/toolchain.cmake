@@ -9,11 +9,6 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
-# Most of the time goes on library headers, so sources are compiled several at once. For an editor
-# that wants one command a file, configure with -DCMAKE_UNITY_BUILD=OFF.
-set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile a folder's sources together")
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
-
 # Multiplies and adds are fused only where the source says so: results must not depend on what the
 # optimiser chooses.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-sign-compare;-ffp-contract=off>"
@@ -26,8 +21,9 @@ endif()
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  # Relative paths let several checkouts share one cache.
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
+  # Relative paths let several checkouts share one cache. The rest is for precompiled headers.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1
+      CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime ${CCACHE})
   set(CMAKE_CUDA_COMPILER_LAUNCHER ${CMAKE_CXX_COMPILER_LAUNCHER})
 endif()
 

@@ -1,2 +1,2 @@
-vigil_library(core PUBLIC vigil_kernels fmt::fmt PRIVATE OpenSSL::Crypto)
-set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS VIGIL_VERSION="${PROJECT_VERSION}")
+vigil_library(core HOT random.cpp USES vigil_kernels OpenSSL::Crypto)
+target_compile_definitions(vigil_core PRIVATE VIGIL_VERSION="${PROJECT_VERSION}")

@@ -12,19 +12,22 @@ namespace vigil {
 template <class Problem, class Prepared>
 class PerBackend {
  public:
-  explicit PerBackend(Problem problem)
-      : problem_(std::make_shared<const Problem>(std::move(problem))) {}
+  using Prepare = Kernel<std::unique_ptr<Prepared>(std::shared_ptr<const Problem>)>;
+
+  PerBackend(Prepare prepare, Problem problem)
+      : prepare_(prepare), problem_(std::make_shared<const Problem>(std::move(problem))) {}
 
   const Problem& problem() const { return *problem_; }
 
   const Prepared& on(Backend& backend) const {
     const std::lock_guard lock(mutex_);
     auto& prepared = prepared_[&backend];
-    if (!prepared) prepared = backend.prepare(problem_);
+    if (!prepared) prepared = backend.run(prepare_, problem_);
     return *prepared;
   }
 
  private:
+  Prepare prepare_;
   std::shared_ptr<const Problem> problem_;
   mutable std::mutex mutex_;
   mutable std::map<const Backend*, std::unique_ptr<Prepared>> prepared_;

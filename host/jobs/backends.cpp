@@ -4,8 +4,8 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
-#include "kernels/cpu/cpu_backend.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cpu_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "vigil/v1/backends.pb.h"
 
 namespace vigil {

@@ -6,8 +6,8 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
-#include "host/io/read.h"
 #include "host/jobs/spec.h"
+#include "host/recordings/read.h"
 
 namespace vigil {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "host/core/atomic_file.h"
 #include "host/core/errors.h"
+#include "host/core/hdf5/writer.h"
 #include "host/core/text.h"
 #include "host/core/version.h"
-#include "host/hdf5/writer.h"
 #include "host/jobs/csv.h"
 #include "host/jobs/json.h"
 

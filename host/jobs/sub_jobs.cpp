@@ -6,11 +6,11 @@
 
 #include "host/core/sha256.h"
 #include "host/core/version.h"
-#include "host/io/read.h"
 #include "host/jobs/job.h"
 #include "host/jobs/json.h"
 #include "host/jobs/result_files.h"
 #include "host/jobs/spec.h"
+#include "host/recordings/read.h"
 
 namespace vigil {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "host/core/errors.h"
 #include "host/core/version.h"
-#include "host/server/job_board.h"
-#include "host/server/refusal.h"
+#include "host/server/common/refusal.h"
+#include "host/server/workers/job_board.h"
 #include "vigil/v1/service.grpc.pb.h"
 
 namespace vigil::server {

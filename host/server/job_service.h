@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/server/gate.h"
+#include "host/server/gate/gate.h"
 
 namespace grpc {
 class Service;

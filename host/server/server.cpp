@@ -16,13 +16,13 @@
 #include "host/core/errors.h"
 #include "host/core/version.h"
 #include "host/jobs/backends.h"
-#include "host/server/address.h"
-#include "host/server/job_board.h"
+#include "host/server/common/address.h"
+#include "host/server/common/log.h"
+#include "host/server/common/pem.h"
+#include "host/server/common/refusal.h"
 #include "host/server/job_service.h"
-#include "host/server/live_service.h"
-#include "host/server/log.h"
-#include "host/server/pem.h"
-#include "host/server/refusal.h"
+#include "host/server/live/live_service.h"
+#include "host/server/workers/job_board.h"
 
 namespace vigil::server {
 namespace {

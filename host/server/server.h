@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "host/server/settings.h"
+#include "host/server/common/settings.h"
 
 namespace vigil::server {
 

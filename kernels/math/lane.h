@@ -27,6 +27,9 @@
 
 namespace vigil::math {
 
+// The most elements of a trial that gather_rows() takes at once.
+inline constexpr int kMostGathered = 12;
+
 // One lane. RealPointer and IntPointer let a GPU thread stride through memory that it shares with
 // its neighbours.
 template <class T, class RealPointer = T*, class IntPointer = std::int32_t*>
@@ -98,5 +101,17 @@ struct ScalarLane {
   VIGIL_LANE_OP Real load_floats(const float* from) { return *from; }
   VIGIL_LANE_OP void store_floats(Real value, float* to) { *to = static_cast<float>(value); }
 };
+
+template <class D>
+VIGIL_LANE_OP typename D::Real load_doubles(const double* from) {
+  typename D::Real value;
+  std::memcpy(static_cast<void*>(&value), from, sizeof value);
+  return value;
+}
+
+template <class D>
+VIGIL_LANE_OP void store_doubles(typename D::Real value, double* to) {
+  std::memcpy(to, static_cast<const void*>(&value), sizeof value);
+}
 
 }  // namespace vigil::math

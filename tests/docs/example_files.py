@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tests.io import writers
+from tests.recordings import writers
 from tests.support.edf import write_edf
 from tests.support.program import run
 from tests.support.sources import PAPER_16, write_new_york_head, write_table

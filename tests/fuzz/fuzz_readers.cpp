@@ -9,9 +9,9 @@
 #include <stdexcept>
 
 #include "host/core/errors.h"
-#include "host/io/events_table.h"
-#include "host/io/positions.h"
-#include "host/io/read.h"
+#include "host/recordings/events_table.h"
+#include "host/recordings/positions/positions.h"
+#include "host/recordings/read.h"
 #include "vigil/v1/reading.pb.h"
 
 namespace vigil {

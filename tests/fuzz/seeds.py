@@ -11,8 +11,8 @@ import mne
 import numpy as np
 import openpyxl
 
-from tests.io import writers
-from tests.io.writers import NAMES, RATE, SIGNAL
+from tests.recordings import writers
+from tests.recordings.writers import NAMES, RATE, SIGNAL
 from tests.support.edf import write_edf
 
 MATRIX = "time;C3 (mV);Cz;Trigger\n" + "".join(f"0,0{k};{k},5;nan;{k // 3}\n" for k in range(9))

@@ -1,1 +1,1 @@
-vigil_test(kernels vigil_cpu)
+vigil_test(kernels vigil_kernel_checks)

@@ -4,8 +4,8 @@
 #include <numeric>
 #include <random>
 
-#include "kernels/fold_tables.h"
-#include "kernels/math/csp.h"
+#include "kernels/fbcsp/fold_tables.h"
+#include "kernels/fbcsp/math/csp.h"
 #include "kernels/math/whiten.h"
 
 namespace vigil::test {

@@ -1,0 +1,80 @@
+#include "client/cli/cluster/slurm.h"
+
+#include <algorithm>
+
+#include "client/cli/cluster/process.h"
+#include "host/core/errors.h"
+#include "host/core/text.h"
+#include "host/core/vectors.h"
+
+namespace vigil::cli::slurm {
+namespace {
+
+std::optional<double> setting(const std::string& configuration, const std::string& name) {
+  const std::size_t at = configuration.find(name);
+  if (at == std::string::npos) return {};
+  const std::size_t first = configuration.find('=', at) + 1;
+  return parse_number(
+      trim(configuration.substr(first, configuration.find_first_of(",\n", first) - first)));
+}
+
+}  // namespace
+
+int array_limit() {
+  const ProcessEnd shown = run_process({"scontrol", "show", "config"});
+  const std::optional<double> size = setting(shown.output, "MaxArraySize");
+  if (!shown.succeeded || !size) {
+    throw InputError("Slurm does not answer: {} Check `scontrol ping`.",
+                     trim(shown.output.substr(0, 500)));
+  }
+  const double limit = std::min(*size, setting(shown.output, "max_array_tasks").value_or(*size));
+  if (limit < 1)
+    throw InputError("This cluster allows no job arrays. Use --shard in jobs of your own.");
+  return static_cast<int>(limit);
+}
+
+std::string index_ranges(const std::vector<int>& indices) {
+  std::vector<std::string> ranges;
+  for (std::size_t first = 0, last = 0; first < indices.size(); first = ++last) {
+    while (last + 1 < indices.size() && indices[last + 1] == indices[last] + 1) ++last;
+    ranges.push_back(std::to_string(indices[first]) +
+                     (last > first ? "-" + std::to_string(indices[last]) : ""));
+  }
+  return join(ranges, ",");
+}
+
+std::string log_pattern(const std::filesystem::path& folder, const std::string& pattern) {
+  std::string escaped;
+  for (const char c : folder.string()) escaped.append(c == '%' ? 2 : 1, c);
+  return escaped + "/" + pattern;
+}
+
+std::string submit(std::vector<std::string> options, const std::filesystem::path& script) {
+  options.insert(options.begin(), {"sbatch", "--parsable"});
+  options.push_back(script.string());
+  const ProcessEnd end = run_process(options);
+  // Sites' plugins print notices of their own around the line "ID" or "ID;CLUSTER".
+  for (const std::string& line : split(end.output, '\n')) {
+    std::string id = line.substr(0, line.find(';'));
+    if (end.succeeded && !id.empty() && id.find_first_not_of("0123456789") == std::string::npos)
+      return id;
+  }
+  throw InputError(
+      "Slurm refused the job: {}\nCheck the --slurm options. --slurm-tasks makes the array "
+      "smaller.",
+      trim(end.output));
+}
+
+bool may_be_active(const std::string& job) {
+  const ProcessEnd listed = run_process({"squeue", "--noheader", "--format=%T", "--jobs", job});
+  return listed.succeeded ? !trim(listed.output).empty()
+                          : listed.output.find("Invalid job id") == std::string::npos;
+}
+
+void cancel(const std::vector<std::string>& jobs) {
+  std::vector<std::string> words{"scancel"};
+  append(words, jobs);
+  if (!jobs.empty()) run_process(words);
+}
+
+}  // namespace vigil::cli::slurm

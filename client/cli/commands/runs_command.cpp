@@ -1,0 +1,57 @@
+#include "client/cli/output_folder.h"
+#include "client/cli/remote/live_connection.h"
+#include "client/cli/terminal.h"
+#include "host/core/errors.h"
+#include "host/core/text.h"
+#include "host/core/vectors.h"
+#include "host/jobs/json.h"
+
+namespace vigil::cli {
+namespace {
+
+void print_runs(const Arguments& arguments) {
+  const v1::ListRunsResponse listed = list_runs(Connection(arguments));
+  if (arguments.has("json")) return print_line(to_json(listed));
+  if (listed.runs().empty()) print_note("Your group has no recorded runs.");
+  for (const v1::ListRunsResponse::Run& run : listed.runs()) {
+    print_line(fmt::format("{}  {:8.1f} MB", run.run_id(), run.size_bytes() / 1e6));
+  }
+}
+
+void save_run(const Arguments& arguments) {
+  const std::filesystem::path folder = arguments.text("out", "vigil-run-" + arguments.text("id"));
+  require_writable_folder(folder);
+  if (arguments.has("out") && std::filesystem::exists(folder / "run_eeg.vhdr")) {
+    throw InputError("{}: already holds a run. Choose another folder with --out.", folder.string());
+  }
+  fetch_run(Connection(arguments), to_utf8(arguments.text("id")), folder);
+  print_line("Recording: " + (folder / "run_eeg.vhdr").string());
+}
+
+void remove_runs(const Arguments& arguments) {
+  const Connection server(arguments);
+  for (const std::string& id : arguments.all("id")) delete_run(server, to_utf8(id));
+}
+
+const Registration runs_command([] {
+  const auto on_server = [](std::vector<Flag> flags) {
+    append(flags, server_flags("The server: HOST:PORT or unix:PATH. Default: VIGIL_SERVER."));
+    return flags;
+  };
+  const Flag id{
+      .name = "id", .value_name = "ID", .help = "The run.", .positional = true, .required = true};
+  const Flag ids{"id", "ID", "The runs.", /*repeats=*/true, /*positional=*/true, /*required=*/true};
+  const Flag json{"json", "", "Print JSON, and nothing else."};
+  const Flag out{"out", "DIR", "The folder for the recording. Default: one named after the run."};
+  return std::vector<Command>{
+      {"runs",
+       "Look after the live runs that a server has recorded for your group.",
+       {},
+       {},
+       {{"list", "List runs, newest first.", on_server({json}), print_runs},
+        {"fetch", "Copy a run's recording, cues and model here.", on_server({id, out}), save_run},
+        {"delete", "Remove runs from the server.", on_server({ids}), remove_runs}}}};
+});
+
+}  // namespace
+}  // namespace vigil::cli

@@ -1,0 +1,1 @@
+vigil_analysis(calibrate PROFILE glue USES vigil_shared_decoding vigil_shared_live)

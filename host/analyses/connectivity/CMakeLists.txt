@@ -1,0 +1,1 @@
+vigil_analysis(connectivity USES vigil_figures vigil_shared_designs vigil_shared_head_models)

@@ -1,0 +1,1 @@
+vigil_library(crossval_setup USES vigil_shared_designs)

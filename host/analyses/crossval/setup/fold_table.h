@@ -1,0 +1,36 @@
+// The user's own folds.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/analyses/crossval/setup/epochs.h"
+#include "host/core/inputs.h"
+#include "host/core/trials.h"
+#include "kernels/fold.h"
+
+namespace vigil {
+
+// A trial by its file and onset, which still finds it among trials that were cut differently.
+using TrialKey = std::pair<int, double>;
+
+struct OwnFolds {
+  struct Listed {
+    std::vector<TrialKey> train;  // if none is listed, all but the test trials
+    std::vector<TrialKey> test;
+  };
+  std::vector<Listed> listed;
+  std::vector<std::string> warnings;
+
+  // Folds that are left with no test trial or no training trial are dropped.
+  std::vector<Fold> among(std::span<const Trial> trials) const;
+};
+
+inline constexpr int kMaxOwnFolds = 5000;
+
+// One participant's rows. Throws InputError.
+OwnFolds read_own_folds(const std::string& name, Inputs& inputs,
+                        const ParticipantFiles& participant, std::span<const Trial> trials);
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_analysis(decode PROFILE glue USES vigil_shared_decoding)

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class DecodeSpec;
+class DecodeSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_decode(const v1::DecodeSummary& summary);
+
+std::string report_decode(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary,
+                          const Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_analysis(info PROFILE glue USES vigil_figures vigil_trials)

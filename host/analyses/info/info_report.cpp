@@ -1,0 +1,144 @@
+#include "host/analyses/info/info_report.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "host/core/text.h"
+#include "host/core/vectors.h"
+#include "host/figures/chart.h"
+#include "host/figures/page.h"
+#include "host/figures/scalp_map.h"
+#include "host/figures/wording.h"
+#include "vigil/v1/info.pb.h"
+
+namespace vigil {
+namespace {
+
+std::vector<std::string> describe_quality(const v1::RecordingQuality& quality) {
+  std::vector<std::string> suspects;
+  for (const auto& suspect : quality.suspects()) {
+    const std::vector<std::string> causes(suspect.causes().begin(), suspect.causes().end());
+    suspects.push_back(fmt::format("{} ({})", suspect.channel(), join(causes)));
+  }
+  std::vector<std::string> lines{
+      fmt::format("Quality: {} of {} fail the criteria of Gui and others (2020), which is {} their "
+                  "limit of {}.",
+                  quality.gui_bad_channels(), count_of(quality.channels(), "EEG channel"),
+                  quality.passes_gui() ? "within" : "beyond", percent(70.0 / 257)),
+      fmt::format("The median channel has a standard deviation of {:.3g} µV, and {} of bad time.",
+                  quality.median_deviation(), percent(quality.median_bad_time())),
+      suspects.empty() ? "No channel looks bad."
+                       : "Channels that look bad: " + join_some(suspects, 20)};
+  if (quality.mains_frequency() > 0) {
+    lines.push_back(
+        fmt::format("Mains interference stands {0:.0f} dB above the spectrum at {1:g} Hz; --notch "
+                    "{1:g} removes it.",
+                    quality.mains_peak(), quality.mains_frequency()));
+  }
+  return lines;
+}
+
+void add_quality_maps(const Table& table, Page& page) {
+  const std::vector<Electrode> electrodes = electrodes_of(table);
+  if (!can_map(electrodes)) return;
+  const std::vector<double>& deviations = table.as<double>("deviation");
+  page.figure(std::vector{draw_scalp_map(electrodes, deviations, ColourScale::covering(deviations),
+                                         "Standard deviation (µV)"),
+                          draw_scalp_map(electrodes, table.as<double>("bad_time"), {0, 1},
+                                         "Share of bad time")},
+              "Bad time is what any of Gui's four criteria marks, with 200 ms on either side.");
+}
+
+void add_spectrum_figure(const Result& result, Page& page) {
+  if (!result.arrays.contains("spectrum")) return;
+  const std::vector<double>& frequencies = result.values<double>("frequencies");
+  const std::vector<double>& spectra = result.values<double>("spectrum");
+  const std::vector<double>& median = result.values<double>("median_spectrum");
+  const auto& problems = result.tables.at("quality").as<std::string>("problems");
+  const double top_db = std::ranges::max(median);
+  if (!std::isfinite(top_db)) return;
+  const double low_db = std::max(std::ranges::min(median) - 10, top_db - 70);
+  Chart chart({"Frequency (Hz)", 0, frequencies.back()},
+              {"Power (dB of 1 µV²/Hz)", low_db, top_db + 25});
+  chart.grid();
+  for (const bool suspect : {false, true}) {
+    std::string_view label = suspect ? "Looks bad" : "Channel";
+    for (std::size_t c = 0; c < problems.size(); ++c) {
+      if (problems[c].empty() == suspect) continue;
+      std::vector<double> row(&spectra[c * median.size()],
+                              &spectra[c * median.size()] + median.size());
+      for (double& level : row) level = std::fmin(std::fmax(level, low_db), top_db + 25);
+      chart.line(frequencies, row, {suspect ? colour::kOrange : colour::kPale},
+                 std::exchange(label, ""));
+    }
+  }
+  chart.line(frequencies, median, {colour::kBlue, 2.5}, "Median");
+  page.figure(chart.finish(), "Each EEG channel's spectrum, from windows of 1 s.");
+}
+
+void add_quality_table(const Table& table, Page& page) {
+  std::vector<Page::Row> rows;
+  for (std::size_t c = 0; c < table.rows(); ++c) {
+    const auto number = [&](const char* column) {
+      const double value = table.as<double>(column)[c];
+      return std::isfinite(value) ? fmt::format("{:.1f}", value) : "n/a";
+    };
+    Page::Row& row = rows.emplace_back(
+        Page::Row{table.as<std::string>("channel")[c], number("deviation"), number("kurtosis")});
+    for (const char* share : {"gradient", "max_min", "amplitude", "low_activity", "bad_time"}) {
+      row.push_back(percent(table.as<double>(share)[c]));
+    }
+    row.push_back(table.as<std::string>("problems")[c]);
+  }
+  page.table({"Channel", "SD (µV)", "Kurtosis", "Gradient", "Max-min", "Amplitude", "Low activity",
+              "Bad time", "Looks bad by"},
+             rows);
+}
+
+}  // namespace
+
+std::vector<std::string> describe_info(const v1::InfoSummary& summary) {
+  std::vector<std::string> lines{fmt::format(
+      "{}: {}, {:g} Hz, {} samples ({:g} s){}", summary.file(), summary.format(), summary.rate(),
+      summary.samples(), summary.duration(),
+      summary.segments() > 1 ? fmt::format(" in {} segments", summary.segments()) : "")};
+  std::map<std::string, std::vector<std::string>> by_type;
+  for (int c = 0; c < summary.channels_size(); ++c) {
+    by_type[summary.channel_types(c)].push_back(summary.channels(c));
+  }
+  for (const auto& [type, names] : by_type) {
+    lines.push_back(
+        fmt::format("{}: {}", count_of(std::ssize(names), type + " channel"), join(names)));
+  }
+  std::vector<std::string> events;
+  for (const auto& [label, count] :
+       std::map<std::string, int>(summary.events().begin(), summary.events().end())) {
+    events.push_back(fmt::format("{} ({})", label, count));
+  }
+  lines.push_back(events.empty() ? "No events" : "Events: " + join_some(events, 40));
+  if (summary.bad_channels_size() > 0) {
+    const std::vector<std::string> bad(summary.bad_channels().begin(),
+                                       summary.bad_channels().end());
+    lines.push_back("Marked bad: " + join(bad));
+  }
+  if (summary.has_quality()) append(lines, describe_quality(summary.quality()));
+  return lines;
+}
+
+std::string report_info(const v1::InfoSpec&, const v1::InfoSummary& summary, const Result& result) {
+  const std::vector<std::string> lines = describe_info(summary);
+  Page page(result, "Recording");
+  page.lead(lines[0], std::span(lines).subspan(1));
+  if (summary.has_quality()) {
+    page.heading("Quality of the EEG channels");
+    add_quality_maps(result.tables.at("quality"), page);
+    add_spectrum_figure(result, page);
+    add_quality_table(result.tables.at("quality"), page);
+  }
+  return page.finish();
+}
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_analysis(inverse USES vigil_figures vigil_shared_head_models)

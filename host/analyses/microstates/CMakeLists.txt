@@ -1,0 +1,1 @@
+vigil_analysis(microstates USES vigil_shared_listeners vigil_shared_templates)

@@ -1,0 +1,1 @@
+vigil_analysis(replay PROFILE glue USES vigil_shared_live)

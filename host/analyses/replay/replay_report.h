@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class LiveSummary;
+class ReplaySpec;
+}  // namespace v1
+
+std::vector<std::string> describe_replay(const v1::LiveSummary& summary);
+std::string report_replay(const v1::ReplaySpec& spec, const v1::LiveSummary& summary,
+                          const Result& result);
+
+}  // namespace vigil

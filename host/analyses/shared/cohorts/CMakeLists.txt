@@ -1,0 +1,1 @@
+vigil_library(shared_cohorts USES vigil_figures vigil_proto vigil_tables)

@@ -1,0 +1,1 @@
+vigil_library(shared_decoding USES vigil_shared_fbcsp)

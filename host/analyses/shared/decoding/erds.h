@@ -1,0 +1,12 @@
+// Event-related desynchronisation and synchronisation: power against that of the baseline.
+#pragma once
+
+#include "host/analyses/shared/fbcsp/setup.h"
+
+namespace vigil {
+
+// Adds /erds, as class x channel x frequency x time, for the first channel set.
+void add_erds_maps(const v1::DecodeSpec& spec, const DecodeSetup& setup, const Context& context,
+                   Result& result);
+
+}  // namespace vigil

@@ -1,0 +1,34 @@
+// What work units keep of their relabelings, and all of it put together again.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/analyses/shared/fbcsp/search.h"
+#include "host/core/array.h"
+
+namespace vigil {
+
+// The paper's pointwise test has this many relabelings. Their curves are kept for every
+// configuration, so that the same test can be put to each relabeling's own peak.
+inline constexpr int kPointwiseRelabelings = 100;
+
+// The unit's first labelling is the true one, and the next is relabeling `first_relabeling`.
+Arrays pack_unit(const Search& search, int first_relabeling, int times);
+
+struct NullSample {
+  Outcome observed;
+  std::vector<std::uint16_t> observed_curves;  // [configuration][time], correct trials
+  std::vector<Outcome> relabeled;
+  // [relabeling][time], for the true labelling's best configuration.
+  std::vector<std::uint16_t> best_curves;
+  // [relabeling][configuration][time], for the first kPointwiseRelabelings.
+  std::vector<std::uint16_t> pointwise_curves;
+  std::vector<std::string> warnings;
+};
+
+NullSample merge_units(std::span<const Arrays> units);
+
+}  // namespace vigil

@@ -1,0 +1,1 @@
+vigil_library(shared_designs USES vigil_statistics vigil_trials)

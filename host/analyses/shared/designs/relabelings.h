@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "host/analyses/shared/designs/design.h"
+
+namespace vigil {
+
+using Labels = std::vector<std::uint8_t>;
+
+// What a relabeling may do. An item is what is relabeled as one: a trial or a block. Items swap
+// labels within their stratum, and every item is in one.
+struct Exchange {
+  std::vector<int> item_of;  // [trial]
+  Labels item_labels;
+  std::vector<std::vector<int>> strata;
+
+  // Each item, numbered from 0, takes its trials' label. All are in one stratum.
+  static Exchange of_items(std::span<const Trial> trials, std::vector<int> item_of);
+  static Exchange of_trials(std::span<const Trial> trials);
+};
+
+// The labellings of a permutation test.
+//
+// In each of them the first trial has label 0. A labelling and its mirror image are thereby one and
+// the same, and nothing that is computed from them can depend on which class was named first.
+class Relabelings {
+ public:
+  // Draws `wanted` at random, or enumerates all if there are no more than that.
+  Relabelings(Exchange exchange, int wanted, std::uint64_t seed);
+  // Trials are shuffled within folds, or whole blocks exchanged.
+  Relabelings(std::span<const Trial> trials, const Design& design, int wanted, std::uint64_t seed);
+
+  // Not counting the true labelling.
+  int count() const { return count_; }
+  bool exhaustive() const { return exhaustive_; }
+
+  Labels truth() const { return by_trial(item_labels_); }
+  Labels at(int index) const;
+  // The true labelling, then those that exist from `first` to before `end`: [labelling][trial].
+  Labels truth_and_range(int first, int end) const;
+
+ private:
+  Labels by_trial(const Labels& item_labels) const;
+  double distinct_labellings() const;
+  bool mirrors_occur() const;
+  void enumerate();
+
+  std::vector<int> item_of_;
+  Labels item_labels_;
+  std::vector<std::vector<int>> strata_;
+  std::uint64_t seed_;
+  int count_;
+  bool exhaustive_ = false;
+  std::vector<Labels> enumerated_;
+};
+
+}  // namespace vigil

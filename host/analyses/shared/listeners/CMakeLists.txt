@@ -1,0 +1,1 @@
+vigil_library(shared_listeners USES vigil_shared_cohorts vigil_trials)

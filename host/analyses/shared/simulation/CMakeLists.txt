@@ -1,0 +1,1 @@
+vigil_library(shared_simulation USES vigil_channels vigil_signal)

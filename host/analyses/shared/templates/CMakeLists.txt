@@ -1,0 +1,1 @@
+vigil_library(shared_templates USES vigil_statistics vigil_trials)

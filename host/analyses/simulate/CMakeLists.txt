@@ -1,0 +1,1 @@
+vigil_analysis(simulate USES vigil_figures vigil_formats vigil_proto vigil_shared_simulation)

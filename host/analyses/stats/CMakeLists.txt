@@ -1,0 +1,1 @@
+vigil_analysis(stats PROFILE glue USES vigil_shared_cohorts)

@@ -1,0 +1,17 @@
+// Figures 4 to 7 and 9 of du Bois et al. (2026), for the user's study. Figure 8 is in
+// test_tables.h.
+#pragma once
+
+#include "host/figures/page.h"
+
+namespace vigil {
+
+using GroupNames = std::vector<std::string>;
+
+void add_run_courses(const Result& result, const GroupNames& groups, Page& page);
+void add_group_accuracies(const Result& result, const GroupNames& groups, Page& page);
+void add_question_accuracies(const Result& result, const GroupNames& groups, Page& page);
+void add_paradigm_means(const Result& result, const GroupNames& groups, Page& page);
+void add_region_weights(const Result& result, const GroupNames& groups, Page& page);
+
+}  // namespace vigil

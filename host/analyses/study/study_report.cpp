@@ -1,0 +1,156 @@
+#include "host/analyses/study/study_report.h"
+
+#include <fmt/core.h>
+
+#include "host/analyses/shared/cohorts/test_tables.h"
+#include "host/analyses/study/study_figures.h"
+#include "host/core/text.h"
+#include "host/core/vectors.h"
+#include "host/core/version.h"
+#include "host/figures/wording.h"
+#include "vigil/v1/study.pb.h"
+
+namespace vigil {
+namespace {
+
+std::string study_headline(const v1::StudySummary& s) {
+  return fmt::format("Evidence of command following in {} of {} (false discovery rate {:g}%)",
+                     s.participants_corrected(), count_of(s.participants_size(), "participant"),
+                     100 * s.alpha());
+}
+
+std::vector<std::string> study_lines(const v1::StudySummary& s) {
+  std::vector<std::string> lines{
+      fmt::format("As published, {} of {} are significant, in {}; {} are above 70%.",
+                  s.runs_published(), count_of(s.runs(), "run"),
+                  count_of(s.participants_published(), "participant"), s.runs_70_percent()),
+      fmt::format("With the search allowed for, {} of {} are significant.", s.runs_corrected(),
+                  count_of(s.runs(), "run"))};
+  if (s.has_p_connectivity())
+    lines.push_back(fmt::format("Connectivity between the groups: corrected p = {}.",
+                                p_value(s.p_connectivity())));
+  if (s.participants_corrected() < s.participants_size())
+    lines.emplace_back("No evidence does not show that a person is unaware.");
+  return lines;
+}
+
+void add_verdict_table(const v1::StudySummary& summary, Page& page) {
+  std::vector<Page::Row> rows;
+  for (const v1::StudySummary::Participant& own : summary.participants()) {
+    rows.push_back({own.participant(), own.group(), std::to_string(own.runs()),
+                    percent(own.accuracy()), std::to_string(own.runs_70_percent()),
+                    std::to_string(own.runs_published()), std::to_string(own.runs_corrected()),
+                    p_value(own.p_combined()), p_value(own.p_fdr()), own.verdict()});
+  }
+  page.heading("As published, and after correction");
+  page.table({"Participant", "Group", "Runs", "Mean peak", "Above 70%", "Published t-test",
+              "Corrected test", "Combined p", "FDR p", "Verdict"},
+             rows);
+  page.paragraph(
+      "The three middle columns count significant runs. Among many runs some are significant by "
+      "chance, so the verdict rests on one p that combines all of a participant's runs, adjusted "
+      "for the number of participants.");
+}
+
+void add_run_tables(const v1::StudySummary& summary, const Result& result, Page& page) {
+  const auto with_verdict = [](double p, double significant) {
+    return p_value(p) + (significant != 0 ? " ✓" : "");
+  };
+  for (const v1::StudySummary::Participant& participant : summary.participants()) {
+    const TableView runs =
+        TableView(result, "runs").where("participant", participant.participant());
+    std::vector<Page::Row> rows;
+    for (std::size_t r = 0; r < runs.size(); ++r) {
+      const TableView run = runs.row(r);
+      const std::string id = run.text("run");
+      rows.push_back({id.substr(0, id.rfind('-')), run.text("session"), run.text("paradigm"),
+                      fmt::format("{}", run.number("trials")), percent(run.number("peak_accuracy")),
+                      percent(run.number("null_median_peak")),
+                      with_verdict(run.number("p_baseline_ttest"), run.number("published")),
+                      with_verdict(run.number("p_corrected"), run.number("corrected"))});
+    }
+    page.open_section("Runs of " + participant.participant(), true);
+    page.table(
+        {"Run", "Session", "Paradigm", "Trials", "Peak", "By chance", "Published p", "Corrected p"},
+        rows, runs.texts("report"));
+    page.close_section();
+  }
+}
+
+void add_failures(const v1::StudySummary& summary, Page& page) {
+  std::vector<Page::Row> rows;
+  for (const v1::StudySummary::Failure& failure : summary.failures())
+    rows.push_back({failure.participant(), failure.error()});
+  if (rows.empty()) return;
+  page.heading("Runs that could not be decoded");
+  page.table({"Participant", "Why"}, rows);
+}
+
+void add_study_methods(const v1::StudySpec& spec, const v1::StudySummary& summary, Page& page) {
+  page.heading("Methods, for your paper");
+  page.paragraph(fmt::format(
+      "We decoded {} of {} with vigil {}, by the {} of filter-bank common spatial patterns; each "
+      "run's page gives the details. Each run was tested against up to {} relabelings that "
+      "repeated the whole search{}. Each participant's p-values were combined by Fisher's method, "
+      "and the false discovery rate over participants was held at {:g} by Benjamini and "
+      "Hochberg's. Comparisons of groups took one value from each participant, and counted a run "
+      "as significant by {}.",
+      count_of(summary.runs(), "run"), count_of(summary.participants_size(), "participant"),
+      version(),
+      spec.decode().method() == "nested" ? "nested cross-validation" : "time-resolved sweep",
+      spec.decode().permutations(),
+      spec.stop_after() > 0
+          ? fmt::format(
+                ", ending once {} had done as well as the true labels (Besag and Clifford's rule)",
+                spec.stop_after())
+          : "",
+      summary.alpha(),
+      spec.select() == "published" ? "the t-test of task against baseline of du Bois et al. (2026)"
+                                   : "that corrected test"));
+}
+
+}  // namespace
+
+std::vector<std::string> describe_study(const v1::StudySummary& summary) {
+  std::vector<std::string> lines{study_headline(summary)};
+  for (const std::string& line : study_lines(summary)) lines.push_back("  " + line);
+  const auto row = [&](const auto&... cells) {
+    lines.push_back(fmt::format("  {:<14} {:<10} {:>5} {:>10} {:>10} {:>8}  {}", cells...));
+  };
+  row("Participant", "Group", "Runs", "Published", "Corrected", "FDR p", "Verdict");
+  for (const v1::StudySummary::Participant& own : summary.participants()) {
+    row(own.participant(), own.group(), own.runs(), own.runs_published(), own.runs_corrected(),
+        p_value(own.p_fdr()), own.verdict());
+  }
+  return lines;
+}
+
+std::string report_study(const v1::StudySpec& spec, const v1::StudySummary& summary,
+                         const Result& result) {
+  const GroupNames groups = vector_of(summary.groups());
+  Page page(result, "Reanalysis of a study");
+  page.lead(study_headline(summary), study_lines(summary), summary.participants_corrected() > 0);
+  add_verdict_table(summary, page);
+  add_run_tables(summary, result, page);
+  add_failures(summary, page);
+  add_run_courses(result, groups, page);
+  page.paragraph(
+      spec.select() == "published"
+          ? "Here and below, significant runs are those of the published t-test, which also fires "
+            "on many runs with no response. --select corrected takes those of the corrected test. "
+            "Either way, choosing runs by their accuracy raises it."
+          : "Here and below, significant runs are those of the corrected test. Choosing runs by "
+            "their accuracy raises it.");
+  add_group_accuracies(result, groups, page);
+  add_question_accuracies(result, groups, page);
+  add_paradigm_means(result, groups, page);
+  add_prediction_section(result, "Predicting the diagnosis (du Bois's Figure 8)", page);
+  add_region_weights(result, groups, page);
+  if (summary.has_p_connectivity())
+    page.link("Connectivity between the groups", "connectivity/report.html");
+  add_test_tables(result, true, page);
+  add_study_methods(spec, summary, page);
+  return page.finish();
+}
+
+}  // namespace vigil

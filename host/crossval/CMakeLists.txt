@@ -1,1 +1,0 @@
-vigil_library(crossval PUBLIC vigil_decoding PRIVATE vigil_simulate)

@@ -1,1 +1,0 @@
-vigil_library(decoding PUBLIC vigil_prepare vigil_stats vigil_proto vigil_cpu)

@@ -1,0 +1,1 @@
+vigil_library(figures PROFILE glue USES vigil_statistics)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "host/figures/svg.h"
+
+namespace vigil {
+
+struct HeatMap {
+  std::vector<std::string> rows;
+  std::vector<std::string> columns;
+  std::string columns_title;
+  std::vector<double> values;  // [row][column]; NaN is drawn grey and left blank
+  ColourScale scale;
+  std::function<std::string(double)> format;  // for the cells and the ends of the scale
+  std::vector<std::size_t> outlined;          // cells to draw the eye to
+};
+
+std::string draw_heat_map(const HeatMap& map);
+
+}  // namespace vigil

@@ -1,1 +1,0 @@
-vigil_library(hdf5 PUBLIC vigil_core PRIVATE HDF5::HDF5)

@@ -1,1 +1,0 @@
-vigil_library(info PUBLIC vigil_prepare vigil_proto)

@@ -1,0 +1,1 @@
+vigil_library(signal PROFILE hot USES vigil_core)

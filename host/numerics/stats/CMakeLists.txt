@@ -1,0 +1,1 @@
+vigil_library(statistics USES vigil_core Eigen3::Eigen)

@@ -1,0 +1,1 @@
+vigil_library(recordings USES vigil_formats vigil_proto)

@@ -1,0 +1,1 @@
+vigil_library(channels USES vigil_core)

@@ -1,0 +1,1 @@
+vigil_library(mat USES vigil_files vigil_hdf5)

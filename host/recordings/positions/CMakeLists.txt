@@ -1,0 +1,1 @@
+vigil_library(positions USES vigil_channels vigil_mat vigil_tables)

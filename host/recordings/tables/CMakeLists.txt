@@ -1,0 +1,1 @@
+vigil_library(tables USES vigil_files)

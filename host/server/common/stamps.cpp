@@ -1,0 +1,24 @@
+#include "host/server/common/stamps.h"
+
+#include <fmt/format.h>
+#include <google/protobuf/util/time_util.h>
+#include <openssl/rand.h>
+
+#include <chrono>
+#include <vector>
+
+namespace vigil::server {
+
+google::protobuf::Timestamp now_timestamp() {
+  const auto since_epoch = std::chrono::system_clock::now().time_since_epoch();
+  return google::protobuf::util::TimeUtil::MillisecondsToTimestamp(since_epoch /
+                                                                   std::chrono::milliseconds(1));
+}
+
+std::string random_hex(int bytes) {
+  std::vector<unsigned char> drawn(bytes);
+  if (RAND_bytes(drawn.data(), bytes) != 1) throw std::runtime_error("OpenSSL has no randomness");
+  return fmt::format("{:02x}", fmt::join(drawn, ""));
+}
+
+}  // namespace vigil::server

@@ -1,0 +1,146 @@
+#include "host/server/live/live_service.h"
+
+#include <fstream>
+
+#include "host/analyses/shared/live/model.h"
+#include "host/analyses/shared/live/session.h"
+#include "host/core/errors.h"
+#include "host/server/live/live_outbox.h"
+#include "host/server/store/live_runs.h"
+#include "vigil/v1/live_service.grpc.pb.h"
+
+namespace vigil::server {
+namespace {
+
+using LiveCall = grpc::ServerReaderWriter<v1::LiveResponse, v1::LiveRequest>;
+
+constexpr std::chrono::seconds kStaleFeedback(5);
+constexpr std::chrono::hours kNeverStale(24 * 365);
+constexpr double kCheckEveryS = 5;
+constexpr std::int64_t kCheckEveryValues = 1 << 22;
+constexpr std::size_t kRunPieceBytes = 1 << 20;
+
+constexpr Metric kLiveRuns{"vigil_live_runs_total", "Live runs begun."};
+constexpr Metric kLiveNotices{"vigil_live_notices_total", "Faults that live runs survived."};
+
+double steady_s() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+class LiveService final : public v1::LiveService::Service {
+ public:
+  LiveService(const Facilities& facilities, Gate& gate)
+      : facilities_(facilities), gate_(gate), runs_(facilities.folder) {}
+
+  grpc::Status Stream(grpc::ServerContext* context, LiveCall* call) override {
+    return gate_.serve(*context, "Stream",
+                       [&](const std::string& group) { run(*context, *call, group); });
+  }
+
+  grpc::Status ListRuns(grpc::ServerContext* context, const v1::ListRunsRequest*,
+                        v1::ListRunsResponse* listed) override {
+    return gate_.serve(*context, "ListRuns",
+                       [&](const std::string& group) { runs_.list(group, *listed); });
+  }
+
+  grpc::Status DownloadRun(grpc::ServerContext* context, const v1::DownloadRunRequest* request,
+                           grpc::ServerWriter<v1::DownloadResponse>* pieces) override {
+    return gate_.serve(*context, "DownloadRun", [&](const std::string& group) {
+      std::ifstream file(runs_.file_of(group, request->run_id(), request->name()),
+                         std::ios::binary);
+      v1::DownloadResponse piece;
+      for (std::string& data = *piece.mutable_data(); file;) {
+        gate_.check_still_welcome(*context);
+        data.resize(kRunPieceBytes);
+        data.resize(file.read(data.data(), kRunPieceBytes).gcount());
+        if (!pieces->Write(piece)) throw Cancelled();
+      }
+      if (!file.eof()) throw std::runtime_error("The server cannot read this file.");
+    });
+  }
+
+  grpc::Status DeleteRun(grpc::ServerContext* context, const v1::DeleteRunRequest* request,
+                         v1::DeleteRunResponse*) override {
+    return gate_.serve(*context, "DeleteRun",
+                       [&](const std::string& group) { runs_.remove(group, request->run_id()); });
+  }
+
+ private:
+  void run(grpc::ServerContext& context, LiveCall& call, const std::string& group) {
+    v1::LiveRequest first;
+    if (!call.Read(&first) || !first.has_start() || !first.samples().empty() ||
+        !first.cues().empty()) {
+      throw InputError("The first request must hold `start`, and nothing else.");
+    }
+    const v1::LiveStart& start = first.start();
+    LiveRuns::Claim claim(runs_, group);
+    write_whole_file(claim.folder() / kModelFile, start.model());
+    Session session(read_model(claim.folder() / kModelFile, "The stream's model"), start,
+                    start.unrecorded() ? std::nullopt : std::optional(claim.folder()));
+    const std::string id = start.unrecorded() ? "" : claim.id();
+    if (!id.empty()) claim.keep();
+    facilities_.metrics.count(kLiveRuns);
+    v1::LiveResponse response;
+    *response.mutable_started() = session.started();
+    response.mutable_started()->set_run_id(id);
+    call.Write(response);
+
+    LiveOutbox outbox({[&](const v1::LiveResponse& next) { return call.Write(next); },
+                       [&] { context.TryCancel(); }},
+                      start.unpaced() ? kNeverStale : kStaleFeedback);
+    answer_requests(context, call, session, outbox);
+    session.finish(response);
+    response.mutable_summary()->set_run_id(id);
+    outbox.post(response);
+    outbox.flush();
+  }
+
+  void answer_requests(grpc::ServerContext& context, LiveCall& call, Session& session,
+                       LiveOutbox& outbox) {
+    v1::LiveRequest request;
+    v1::LiveResponse response;
+    double next_check_s = 0;
+    std::int64_t unchecked_values = 0;
+    bool disk_is_full = !has_room();
+    while (call.Read(&request)) {
+      const double now_s = steady_s();
+      session.process(request, now_s, response);
+      if (disk_is_full) session.stop_recording("The server's disk is full.", response);
+      for (const v1::LiveNotice& notice : response.notices()) {
+        facilities_.metrics.count(kLiveNotices, {{"kind", notice.kind()}});
+      }
+      if (const std::int64_t dropped = outbox.make_room(response); dropped > 0) {
+        facilities_.metrics.count(kLiveNotices, {{"kind", "slow_reader"}});
+        session.notify("slow_reader",
+                       fmt::format("Feedback is not being read, so that of {} samples was dropped. "
+                                   "No decision is lost.",
+                                   dropped),
+                       response);
+      }
+      outbox.post(response);
+      // After the answer has left, since these touch the disk.
+      unchecked_values += request.samples_size();
+      if (now_s < next_check_s && unchecked_values < kCheckEveryValues) continue;
+      next_check_s = now_s + kCheckEveryS;
+      unchecked_values = 0;
+      gate_.check_still_welcome(context);
+      disk_is_full = !has_room();
+    }
+  }
+
+  bool has_room() const {
+    return facilities_.folder.free_bytes() >= facilities_.settings.min_free_bytes;
+  }
+
+  const Facilities& facilities_;
+  Gate& gate_;
+  LiveRuns runs_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> make_live_service(const Facilities& facilities, Gate& gate) {
+  return std::make_unique<LiveService>(facilities, gate);
+}
+
+}  // namespace vigil::server

@@ -1,0 +1,1 @@
+vigil_library(server_scheduling)

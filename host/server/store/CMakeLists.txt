@@ -1,0 +1,1 @@
+vigil_library(server_store PROFILE glue USES vigil_server_common PkgConfig::SQLITE)

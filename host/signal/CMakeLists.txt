@@ -1,1 +1,0 @@
-vigil_library(signal PUBLIC vigil_core)

@@ -1,1 +1,0 @@
-vigil_library(simulate PUBLIC vigil_io vigil_proto)

@@ -1,0 +1,1 @@
+vigil_library(cleaning PROFILE hot USES vigil_channels vigil_signal Eigen3::Eigen)

@@ -1,0 +1,46 @@
+#include "host/trials/epoch.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vigil {
+
+std::optional<CuePlace> place_cue(const Recording& recording, const Resampler& resampler,
+                                  double onset_s, const TrialRequest& request) {
+  for (std::size_t index = 0; index < recording.segments.size(); ++index) {
+    const Segment& segment = recording.segments[index];
+    // To the nanosecond: a cue often falls midway between two samples, and the subtraction's last
+    // digit must not decide which it gets.
+    const double since_start_s = std::round((onset_s - segment.start_s) * 1e9) / 1e9;
+    const double sample = std::nearbyint(since_start_s * resampler.rate_hz());
+    const auto length = static_cast<double>(resampler.output_length(segment.samples));
+    if (sample + request.first >= 0 && sample + request.end <= length) {
+      return CuePlace{index, static_cast<std::int64_t>(sample)};
+    }
+  }
+  return {};
+}
+
+EpochFault cut_epoch(std::span<const double> segment, std::int64_t cue, const TrialRequest& request,
+                     std::span<double> epoch) {
+  std::int64_t first = cue + request.first;
+  std::int64_t last = cue + request.end - 1;
+  const auto needed = segment.subspan(first, last - first + 1);
+  if (!std::ranges::all_of(needed, [](double x) { return std::isfinite(x); })) {
+    return EpochFault::kMissing;
+  }
+  // Resampling leaves a constant uneven in its last digits.
+  const auto [low, high] = std::ranges::minmax(needed);
+  if (high - low <= 1e-9 * std::abs(high)) return EpochFault::kFlat;
+
+  const std::int64_t start = first - request.lead_in;
+  const std::int64_t stop = std::min(last + request.lead_out, std::ssize(segment) - 1);
+  while (first > std::max<std::int64_t>(start, 0) && std::isfinite(segment[first - 1])) --first;
+  while (last < stop && std::isfinite(segment[last + 1])) ++last;
+  for (std::int64_t i = 0; i < std::ssize(epoch); ++i) {
+    epoch[i] = segment[std::clamp(start + i, first, last)];
+  }
+  return EpochFault::kNone;
+}
+
+}  // namespace vigil

@@ -1,0 +1,35 @@
+// Every analysis gets its recordings here, so that the options of v1::Reading mean the same in all.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/plan.h"
+#include "host/recordings/read.h"
+#include "host/trials/cleaning/clean.h"
+
+namespace vigil {
+
+// The channels that load_recording() offers, without reading the signal.
+std::vector<Channel> list_channels(const std::string& name, const v1::Reading& options,
+                                   const Context& context);
+
+// Reads and cleans. The recording holds the picked channels only, though cleaning may have read
+// more.
+Recording load_recording(const std::string& name, const v1::Reading& options,
+                         const Context& context, const ChannelPick& pick = {});
+
+// For commands that have no back end. `heartbeat` may throw to stop the work.
+Recording load_recording(const std::string& name, const v1::Reading& options, Inputs& inputs,
+                         const Heartbeat& heartbeat, const ChannelPick& pick = {});
+
+// Picks these channels, and throws InputError unless `file` has each.
+ChannelPick pick_named(std::vector<std::string> names, std::string file);
+
+// The amplitude in microvolts above which trials are to be left out, if any.
+std::optional<double> rejection_threshold_uv(const v1::Reading& options);
+
+// Brings every segment to a new rate through a zero-phase filter. Triggers keep their codes.
+void resample_recording(Recording& recording, double rate_hz, const Heartbeat& heartbeat);
+
+}  // namespace vigil

@@ -1,0 +1,151 @@
+#include "host/trials/screened_epochs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "host/core/errors.h"
+#include "host/core/text.h"
+#include "host/trials/cues.h"
+#include "host/trials/electrodes.h"
+#include "host/trials/trials.h"
+
+namespace vigil {
+namespace {
+
+enum class Flaw : std::uint8_t { kNone, kDead, kLarge };
+
+Flaw flaw_in(std::span<const float> signal, std::optional<double> limit_uv) {
+  const double mean = std::reduce(signal.begin(), signal.end(), 0.0) / signal.size();
+  const auto differs = [&](float sample) { return sample != signal[0]; };
+  if (!std::isfinite(mean) || std::ranges::none_of(signal, differs)) return Flaw::kDead;
+  const auto strays = [&](float sample) { return std::abs(sample - mean) > *limit_uv; };
+  return limit_uv && std::ranges::any_of(signal, strays) ? Flaw::kLarge : Flaw::kNone;
+}
+
+// The first sample of each epoch that lies within one segment.
+std::vector<std::int64_t> epoch_starts(const Recording& recording, const EpochRule& rule,
+                                       int samples, std::vector<std::string>& warnings) {
+  std::vector<std::int64_t> starts;
+  if (rule.classes.empty()) {
+    for (const Segment& segment : recording.segments) {
+      for (std::int64_t first = 0; first + samples <= segment.samples; first += samples) {
+        starts.push_back(segment.first_sample + first);
+      }
+    }
+    return starts;
+  }
+  const std::vector<Trial> cues = find_cues(recording, 0, rule.classes);
+  // A run may hold only one of the classes, as in a block design.
+  if (cues.empty()) require_every_class(cues, rule.classes, recording.events, {&recording.name, 1});
+  const std::size_t wanted = cues.size() * rule.per_event;
+  for (std::size_t epoch = 0; epoch < wanted; ++epoch) {
+    const double offset_s =
+        rule.centre_s + (static_cast<double>(epoch % rule.per_event) - 0.5) * rule.length_s;
+    for (const Segment& segment : recording.segments) {
+      const double first =
+          std::nearbyint((cues[epoch / rule.per_event].cue.onset_s - segment.start_s) *
+                         recording.rate_hz) +
+          std::nearbyint(offset_s * recording.rate_hz);
+      if (first < 0 || first + samples > static_cast<double>(segment.samples)) continue;
+      starts.push_back(segment.first_sample + static_cast<std::int64_t>(first));
+      break;
+    }
+  }
+  if (starts.size() < wanted) {
+    warnings.push_back(fmt::format("{}: {} of {} left out for want of unbroken signal.",
+                                   recording.name, wanted - starts.size(),
+                                   count_of(static_cast<long long>(wanted), "epoch")));
+  }
+  return starts;
+}
+
+// `flaws` is [channel][epoch]. An epoch in which every channel is dead says nothing of any one.
+std::vector<std::uint8_t> living_channels(const std::vector<std::vector<Flaw>>& flaws) {
+  std::vector<int> dead(flaws.size());
+  int telling = 0;
+  for (std::size_t epoch = 0; !flaws.empty() && epoch < flaws[0].size(); ++epoch) {
+    const auto is_dead = [&](const std::vector<Flaw>& own) { return own[epoch] == Flaw::kDead; };
+    if (std::ranges::all_of(flaws, is_dead)) continue;
+    ++telling;
+    for (std::size_t c = 0; c < flaws.size(); ++c) dead[c] += is_dead(flaws[c]) ? 1 : 0;
+  }
+  std::vector<std::uint8_t> living(flaws.size());
+  for (std::size_t c = 0; c < flaws.size(); ++c) living[c] = 4 * dead[c] <= telling ? 1 : 0;
+  return living;
+}
+
+// Sets the row of an electrode that cannot be used to kAbsent, and returns the sound epochs.
+std::vector<std::int64_t> screen_epochs(const Recording& recording, const EpochRule& rule,
+                                        const std::vector<std::int64_t>& starts, int samples,
+                                        std::vector<int>& rows,
+                                        std::vector<std::string>& warnings) {
+  std::vector<std::vector<Flaw>> flaws;
+  std::vector<int*> owners;
+  for (int& row : rows) {
+    if (row == kAbsent) continue;
+    owners.push_back(&row);
+    std::vector<Flaw>& own = flaws.emplace_back();
+    for (const std::int64_t start : starts) {
+      own.push_back(
+          flaw_in(std::span(recording.signals[row]).subspan(start, samples), rule.limit_uv));
+    }
+  }
+  const std::vector<std::uint8_t> living = living_channels(flaws);
+  for (std::size_t c = flaws.size(); c-- > 0;) {
+    if (living[c] != 0) continue;
+    warnings.push_back(
+        fmt::format("{}: channel {} was left out: it is flat or has missing samples.",
+                    recording.name, recording.channels[*owners[c]].name));
+    *owners[c] = kAbsent;
+    flaws.erase(flaws.begin() + c);
+  }
+  std::vector<std::int64_t> sound;
+  for (std::size_t epoch = 0; epoch < starts.size(); ++epoch) {
+    const auto is_sound = [&](const std::vector<Flaw>& own) { return own[epoch] == Flaw::kNone; };
+    if (std::ranges::all_of(flaws, is_sound)) sound.push_back(starts[epoch]);
+  }
+  if (sound.size() < starts.size()) {
+    warnings.push_back(fmt::format(
+        "{}: {} of {} left out because a channel is flat or has missing samples{}.", recording.name,
+        starts.size() - sound.size(), count_of(std::ssize(starts), "epoch"),
+        rule.limit_uv ? fmt::format(", or strays beyond {:g} µV", *rule.limit_uv) : ""));
+  }
+  return sound;
+}
+
+}  // namespace
+
+Epochs cut_epochs(const Recording& recording, std::span<const std::string> electrodes,
+                  const EpochRule& rule, std::vector<std::string>& warnings) {
+  const double length = std::nearbyint(rule.length_s * recording.rate_hz);
+  const int samples = static_cast<int>(std::clamp(length, 2.0, 1e9));
+  std::vector<int> rows = match_electrodes(electrodes, recording.channels, recording.name);
+  std::vector<std::int64_t> starts = epoch_starts(recording, rule, samples, warnings);
+  if (starts.size() * electrodes.size() * samples * sizeof(float) > kMaxEpochBytes) {
+    throw InputError("{}: its epochs would take over {} GiB. Use fewer channels, or split it.",
+                     recording.name, kMaxEpochBytes >> 30);
+  }
+  starts = screen_epochs(recording, rule, starts, samples, rows, warnings);
+  if (starts.empty()) {
+    throw InputError(
+        "{}: no epoch of {:g} s has an unbroken signal in every channel{}. Check the time and the "
+        "recording, or leave it out.",
+        recording.name, rule.length_s, rule.limit_uv ? " within --reject-above" : "");
+  }
+  Epochs epochs{static_cast<int>(starts.size()), samples, matched(rows)};
+  epochs.overlap = std::ranges::adjacent_find(starts, [&](auto a, auto b) {
+                     return b - a < samples - samples / 20;
+                   }) != starts.end();
+  epochs.signal.resize(starts.size() * rows.size() * samples);
+  auto out = epochs.signal.begin();
+  for (const std::int64_t start : starts) {
+    for (const int row : rows) {
+      if (row != kAbsent) std::copy_n(&recording.signals[row][start], samples, out);
+      out += samples;
+    }
+  }
+  return epochs;
+}
+
+}  // namespace vigil

@@ -1,0 +1,55 @@
+#include "kernels/backends/cpu_backend.h"
+
+#include <hwy/targets.h>
+
+#include "kernels/backends/families.h"
+#include "kernels/cpu/dispatch.h"
+
+namespace vigil {
+namespace cpu {
+#define VIGIL_DECLARE(family, title) void add_##family(Backend& backend, InstructionSet set);
+VIGIL_KERNEL_FAMILIES(VIGIL_DECLARE)
+#undef VIGIL_DECLARE
+}  // namespace cpu
+
+namespace {
+
+struct NamedSet {
+  std::string name;
+  cpu::InstructionSet set;
+};
+
+std::vector<NamedSet> usable_instruction_sets() {
+  [[maybe_unused]] static const auto supported = hwy::SupportedTargets();
+  std::vector<NamedSet> sets;
+#if defined(__x86_64__)
+  if ((supported & HWY_AVX3) != 0) sets.push_back({"avx512", cpu::InstructionSet::kAvx512});
+  if ((supported & HWY_AVX2) != 0) sets.push_back({"avx2", cpu::InstructionSet::kAvx2});
+#elif defined(__aarch64__)
+  if ((supported & HWY_NEON) != 0) sets.push_back({"neon", cpu::InstructionSet::kNeon});
+#endif
+  sets.push_back({"portable", cpu::InstructionSet::kPortable});
+  return sets;
+}
+
+}  // namespace
+
+std::vector<std::string> cpu_instruction_sets() {
+  std::vector<std::string> names;
+  for (NamedSet& usable : usable_instruction_sets()) names.push_back(std::move(usable.name));
+  return names;
+}
+
+std::unique_ptr<Backend> make_cpu_backend(std::string_view instruction_set) {
+  for (const NamedSet& usable : usable_instruction_sets()) {
+    if (!instruction_set.empty() && usable.name != instruction_set) continue;
+    auto backend = std::make_unique<Backend>("cpu (" + usable.name + ")");
+#define VIGIL_ADD(family, title) cpu::add_##family(*backend, usable.set);
+    VIGIL_KERNEL_FAMILIES(VIGIL_ADD)
+#undef VIGIL_ADD
+    return backend;
+  }
+  throw std::invalid_argument("this processor does not run " + std::string(instruction_set));
+}
+
+}  // namespace vigil

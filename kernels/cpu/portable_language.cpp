@@ -1,7 +1,0 @@
-#include "kernels/cpu/language_loops.h"
-
-namespace vigil::cpu::portable {
-
-const LanguageKernels kLanguageKernels = LanguageLoops<math::ScalarLane<float>>::kTable;
-
-}  // namespace vigil::cpu::portable

@@ -1,0 +1,11 @@
+#include "kernels/cuda/launch.cuh"
+#include "kernels/svm/cuda/kernels.h"
+
+namespace vigil::cuda {
+
+VIGIL_KERNEL(ZScoreFeatures);
+VIGIL_KERNEL(PadGram);
+VIGIL_KERNEL(FindFlatnesses);
+VIGIL_KERNEL(SolveSvms);
+
+}  // namespace vigil::cuda

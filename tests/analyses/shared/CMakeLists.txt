@@ -1,0 +1,1 @@
+vigil_test(shared vigil_shared_live)

@@ -1,1 +1,0 @@
-vigil_test(decoding vigil_decoding)

@@ -1,1 +1,0 @@
-vigil_test(io vigil_io vigil_proto)

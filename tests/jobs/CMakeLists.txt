@@ -1,0 +1,1 @@
+vigil_test(jobs vigil_jobs)

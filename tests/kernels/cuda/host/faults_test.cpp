@@ -1,0 +1,236 @@
+// What the back end does when the machine lets it down.
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "kernels/cuda/blas.h"
+#include "kernels/cuda/device_pool.h"
+#include "kernels/cuda/libraries.h"
+#include "kernels/fbcsp/check.h"
+#include "kernels/fbcsp/cuda/sweep.h"
+#include "tests/kernels/cuda/parity/parity.h"
+#include "tests/kernels/cuda/stand_ins/machine.h"
+
+namespace vigil::test {
+namespace {
+
+using namespace stand_in;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+using Counts = std::vector<std::uint16_t>;
+
+constexpr std::size_t kAmple = std::size_t{1} << 30;
+constexpr NoiseShape kTiny{.trials = 12, .channels = 2, .rank = 2, .times = 2};
+constexpr NoiseShape kLonger{.times = 7};
+
+int calls_to(const std::string& call, int device = 0) {
+  const std::vector<std::string> calls = record().calls[device];
+  return std::count_if(calls.begin(), calls.end(), [&](const std::string& name) {
+    return name.find(call) != std::string::npos;
+  });
+}
+
+// A machine's devices, without their self-check.
+class Rig {
+ public:
+  explicit Rig(const Machine& machine = {}) : count_(machine.memory_bytes.size()) {
+    install(machine);
+  }
+  ~Rig() {
+    devices_.clear();
+    EXPECT_EQ(record().live_resources, 0);
+    EXPECT_THAT(record().broken_rules, testing::IsEmpty());
+  }
+
+  cuda::DevicePool pool() {
+    while (devices_.size() < count_) {
+      devices_.push_back(std::make_shared<cuda::Device>(devices_.size()));
+    }
+    return cuda::DevicePool(devices_);
+  }
+
+  Counts sweep(const NoiseShape& shape) {
+    const cuda::DevicePool devices = pool();
+    return prepare_fbcsp(devices, std::make_shared<const FbcspProblem>(noise_problem(shape)))
+        ->count_correct(0, noise_labels(shape.trials, 5), [](double) {});
+  }
+
+  bool retired() const { return !devices_.empty() && !devices_[0]->failure().empty(); }
+
+ private:
+  std::size_t count_;
+  std::vector<std::shared_ptr<cuda::Device>> devices_;
+};
+
+// Strikes the first call of a sweep, then the second, and so on. Returns how many sweeps recovered.
+int strike_each_call(Harm harm, const std::string& call) {
+  Counts expected;
+  int calls = 0;
+  {
+    Rig rig;
+    expected = rig.sweep(kTiny);
+    calls = calls_to(call);
+  }
+  EXPECT_GT(calls, 30);
+  int recovered = 0;
+  for (int skipped = 0; skipped < calls; ++skipped) {
+    Rig rig;
+    inject({harm, call, skipped});
+    try {
+      EXPECT_TRUE(agree(rig.sweep(kTiny), expected)) << record().calls[0][skipped];
+      recovered += rig.retired() ? 0 : 1;
+    } catch (const DeviceFault&) {
+      EXPECT_EQ(record().strikes, 1);
+    }
+  }
+  return recovered;
+}
+
+TEST(Faults, NoFailedCallGoesUnnoticed) { EXPECT_EQ(strike_each_call(Harm::kRefusal, ""), 0); }
+
+TEST(Faults, ADeviceLostAtAnyMomentGivesNoWrongCounts) {
+  // Only a loss in the very last call can pass unseen.
+  EXPECT_LE(strike_each_call(Harm::kDeviceLost, ""), 1);
+}
+
+TEST(Faults, AnAllocationThatFailsWithinABatchIsRecoveredFrom) {
+  EXPECT_GT(strike_each_call(Harm::kOutOfMemory, "cudaMalloc"), 30);
+}
+
+TEST(Faults, ADeviceCarriesOnAfterARefusedLaunch) {
+  Rig rig;
+  const Counts expected = rig.sweep(kTiny);
+  inject({Harm::kRefusal, "FindFilters"});
+  EXPECT_THAT([&] { rig.sweep(kTiny); }, ThrowsMessage<DeviceFault>(HasSubstr("cudaLaunchKernel")));
+  EXPECT_TRUE(agree(rig.sweep(kTiny), expected));
+}
+
+TEST(Faults, ALostDeviceIsRetiredAndTheOtherCarriesOn) {
+  Rig rig({{kAmple, kAmple}});
+  const Counts expected = rig.sweep(kTiny);
+  inject({.harm = Harm::kDeviceLost, .call = "PadSignals", .device = 0});
+  EXPECT_THROW(rig.sweep(kTiny), DeviceFault);
+  EXPECT_TRUE(agree(rig.sweep(kTiny), expected));
+  inject({.harm = Harm::kDeviceLost, .call = "Classify", .device = 1});
+  EXPECT_THROW(rig.sweep(kTiny), DeviceFault);
+  EXPECT_THAT([&] { rig.sweep(kTiny); }, ThrowsMessage<DeviceFault>(HasSubstr("illegal memory")));
+}
+
+TEST(Batches, AreSizedToFreeMemoryAndShrinkWhenItRunsOut) {
+  const Counts expected = Rig().sweep(kLonger);
+  EXPECT_EQ(calls_to("Classify"), 1);
+  for (const bool overstated : {false, true}) {
+    Rig rig({.memory_bytes = {900'000}, .overstates_free_memory = overstated});
+    EXPECT_TRUE(agree(rig.sweep(kLonger), expected));
+    EXPECT_GT(calls_to("Classify"), 1);
+    EXPECT_EQ(record().refused_allocations > 0, overstated);
+  }
+}
+
+TEST(Batches, TooLittleMemoryForOneTileIsAFault) {
+  Rig rig({{250'000}});
+  EXPECT_THAT([&] { rig.sweep(kLonger); }, ThrowsMessage<DeviceFault>(HasSubstr("smallest batch")));
+}
+
+TEST(Batches, EveryDeviceWorksAtOnce) {
+  Rig rig({{kAmple, kAmple, kAmple}});
+  std::mutex mutex;
+  std::condition_variable arrived;
+  std::set<int> working;
+  rig.pool().run_in_batches(3, 1, [&](cuda::Stream& stream, cuda::Batch) {
+    std::unique_lock lock(mutex);
+    working.insert(stream.device().index());
+    arrived.notify_all();
+    arrived.wait_for(lock, std::chrono::seconds(20), [&] { return working.size() == 3; });
+  });
+  EXPECT_EQ(working.size(), 3);
+}
+
+TEST(Batches, CountsIgnoreTheDevicesAndFullOnesAreLeftOut) {
+  const Counts expected = Rig().sweep(kLonger);
+  EXPECT_TRUE(agree(Rig({{900'000, 900'000, kAmple}}).sweep(kLonger), expected));
+  // The first has no room for the epochs, and the last gets a copy but fits no tile.
+  EXPECT_TRUE(agree(Rig({{1000, kAmple, 250'000}}).sweep(kLonger), expected));
+  // Here the device that filters can do nothing else.
+  EXPECT_TRUE(agree(Rig({{250'000, kAmple}}).sweep(kLonger), expected));
+  EXPECT_EQ(calls_to("cufftExec", 1) + calls_to("Classify", 0), 0);
+}
+
+TEST(Batches, NoMatrixProductDependsOnItsOrderOfSummation) {
+  for (const NoiseShape& shape : {kLonger, {1000, 3, 3, 1}, {12, 3, 3, 1, 2000}}) {
+    Rig().sweep(shape);
+    EXPECT_EQ(calls_to("gemm"), 2);
+    EXPECT_EQ(record().order_dependent_sums, 0);
+  }
+}
+
+TEST(Streams, CopyMoreThanThePinnedBufferHolds) {
+  std::vector<int> sent(1'300'001);
+  for (std::size_t i = 0; i < sent.size(); ++i) sent[i] = static_cast<int>(i);
+  std::vector<int> received(sent.size());
+  Rig rig;
+  rig.pool().run_on_each([&](cuda::Stream& stream) {
+    stream.download(stream.upload(sent), sent.size(), received.data());
+  });
+  EXPECT_TRUE(sent == received);
+}
+
+TEST(Opening, SaysWhyThereIsNoDevice) {
+  const auto obstacle = [](const Machine& machine) {
+    install(machine);
+    return open_cuda(*make_cpu_backend()).obstacle;
+  };
+  EXPECT_THAT(obstacle({.driver_version = 0}), HasSubstr("no NVIDIA driver"));
+  EXPECT_THAT(obstacle({.driver_version = 11080}), HasSubstr("driver is for CUDA 11"));
+  EXPECT_THAT(obstacle({.memory_bytes = {}}), HasSubstr("shows no GPU"));
+  EXPECT_THAT(obstacle({.memory_bytes = {1000}}), HasSubstr("GPU 0: cudaMalloc: out of memory"));
+  EXPECT_THAT([] { cuda::SharedLibrary("cublas", 0); },
+              ThrowsMessage<DeviceFault>(HasSubstr("install libcublas.so.0")));
+}
+
+TEST(Opening, ADeviceThatComputesWronglyIsNotUsed) {
+  install({{kAmple, kAmple}});
+  inject({.harm = Harm::kSilence, .call = "Sgemm", .strikes = 1000, .device = 0});
+  const CudaSurvey survey = open_cuda(*make_cpu_backend());
+  EXPECT_THAT(survey.devices[0].obstacle, HasSubstr("failed the FBCSP self-check"));
+  EXPECT_EQ(survey.backend->name(), "cuda (stand-in 1)");
+}
+
+TEST(Opening, TheSelfCheckNoticesEachKernelThatDoesNothing) {
+  install({});
+  ASSERT_NE(open_cuda(*make_cpu_backend()).backend, nullptr);
+  const std::vector<std::string> calls = record().calls[0];
+  const auto queues_work = testing::ContainsRegex("launch|Thrust|gemm|Exec");
+  int kernels = 0;
+  for (const std::string& call : std::set(calls.begin(), calls.end())) {
+    // Without this one the next kernel would index by garbage, and the sanitizer end the test.
+    if (testing::Value(call, HasSubstr("ListCandidates"))) continue;
+    if (!testing::Value(call, queues_work)) continue;
+    install({});
+    inject({.harm = Harm::kSilence, .call = call, .strikes = 1000});
+    EXPECT_THAT(open_cuda(*make_cpu_backend()).obstacle, HasSubstr("self-check")) << call;
+    ++kernels;
+  }
+  EXPECT_GE(kernels, 18);
+}
+
+// The stand-ins are only worth something if they refuse what the libraries forbid.
+TEST(StandIns, RefuseWhatTheLibrariesForbid) {
+  install({});
+  cuda::Device(0).with_stream([](cuda::Stream& stream) {
+    const float* in = stream.upload(std::vector<float>{1, 1e8F, -1e8F, 1, 1, 1});
+    auto* out = stream.scratch<float>(4);
+    const auto refused = [&](cuda::Matrices<const float> a, cuda::Matrices<float> c) {
+      EXPECT_THROW(multiply(stream, {2, 1, 3, 2}, a, {in, 3, 0}, c), DeviceFault);
+      return record().broken_rules.back();
+    };
+    EXPECT_THAT(refused({in, 1, 0}, {out, 2, 2}), HasSubstr("leading dimension"));
+    EXPECT_THAT(refused({in, 2, 1}, {out, 2, 2}), HasSubstr("device's memory"));
+    EXPECT_THAT(refused({in, 2, 0}, {out, 2, 1}), HasSubstr("overlap"));
+    multiply(stream, {1, 1, 3, 1}, {in, 1, 0}, {in + 3, 3, 0}, {out, 1, 0});
+  });
+  EXPECT_EQ(record().order_dependent_sums, 1);
+}
+
+}  // namespace
+}  // namespace vigil::test

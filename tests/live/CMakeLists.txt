@@ -1,1 +1,0 @@
-vigil_test(live vigil_live)

@@ -1,0 +1,1 @@
+vigil_test(numerics vigil_signal vigil_statistics)

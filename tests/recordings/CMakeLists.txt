@@ -1,0 +1,1 @@
+vigil_test(recordings vigil_trials)

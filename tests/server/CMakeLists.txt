@@ -1,2 +1,0 @@
-vigil_test(server vigil_jobs)
-add_subdirectory(scheduler)

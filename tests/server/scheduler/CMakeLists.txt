@@ -1,8 +1,0 @@
-# TBB and gRPC are not instrumented, so the scheduler is built apart from them, with fake tasks.
-vigil_test(scheduler Threads::Threads)
-target_sources(scheduler_test PRIVATE ${PROJECT_SOURCE_DIR}/host/server/agenda.cpp
-                                      ${PROJECT_SOURCE_DIR}/host/server/scheduler.cpp)
-if(NOT VIGIL_SANITIZE)
-  target_compile_options(scheduler_test PRIVATE -fsanitize=thread -g1)
-  target_link_options(scheduler_test PRIVATE -fsanitize=thread)
-endif()

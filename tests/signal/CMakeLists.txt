@@ -1,1 +1,0 @@
-vigil_test(signal vigil_signal)

@@ -1,1 +1,0 @@
-vigil_test(sources vigil_sources)

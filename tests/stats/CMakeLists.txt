@@ -1,1 +1,0 @@
-vigil_test(stats vigil_stats)
