@@ -1,1 +1,1 @@
-vigil_library(figures PROFILE glue USES vigil_statistics)
+vigil_library(figures PROFILE glue HOT contours.cpp scalp_map.cpp USES vigil_algebra vigil_statistics)

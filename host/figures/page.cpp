@@ -29,6 +29,7 @@ th, td { text-align: left; padding: .3em .7em .3em 0; border-bottom: 1px solid #
 td { overflow-wrap: anywhere; }
 .wide { font-size: .84em; }
 .wide td { overflow-wrap: break-word; }
+.facts th { white-space: nowrap; vertical-align: top; }
 td.short { white-space: nowrap; }
 details details { margin-left: 1em; }
 summary { cursor: pointer; font-weight: 600; margin: .35em 0; }
@@ -86,6 +87,13 @@ void Page::lead(std::string_view headline, std::span<const std::string> lines, b
   if (result_.warnings.empty()) return;
   html_ += fmt::format("<div class=\"box warnings\"><b>Warnings</b><ul>{}</ul></div>\n",
                        elements("li", result_.warnings));
+}
+
+void Page::facts(std::span<const Row> rows) {
+  html_ += "<table class=\"facts\"><tbody>\n";
+  for (const Row& row : rows)
+    html_ += "<tr>" + element("th", row.at(0)) + element("td", row.at(1)) + "</tr>\n";
+  html_ += "</tbody></table>\n";
 }
 
 void Page::heading(std::string_view text) { html_ += element("h2", text) + "\n"; }

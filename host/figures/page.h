@@ -18,6 +18,8 @@ class Page {
 
   // The finding, in a box, and then the result's warnings.
   void lead(std::string_view headline, std::span<const std::string> lines, bool positive = false);
+  // Rows of a name and its value.
+  void facts(std::span<const Row> rows);
   void heading(std::string_view text);
   void paragraph(std::string_view text);
   void list(std::span<const std::string> items, bool numbered = false);

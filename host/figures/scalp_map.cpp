@@ -8,39 +8,26 @@
 #include <limits>
 #include <numbers>
 
+#include "host/figures/contours.h"
+
 namespace vigil {
 namespace {
 
 constexpr Point kMapCentre{120, 130};
 constexpr double kMapRadius = 92;
-constexpr int kCellsAcross = 64;
-constexpr int kShades = 24;
-constexpr double kReach = 0.5;  // of an electrode, in head radii
+constexpr int kShades = 20;
+constexpr int kShadesPerContour = 2;
+constexpr double kReach = 0.6;  // of an electrode, in head radii
 
-struct Site {
-  Point at;
-  double value;
-};
-
-double squared_distance(Point a, Point b) {
-  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
-}
-
-// Inverse-distance weighting; NaN outside the head or out of every electrode's reach.
-double interpolate(std::span<const Site> sites, Point at) {
-  if (squared_distance(at, {0, 0}) > 1) return std::nan("");
-  double sum = 0;
-  double weights = 0;
+// Positive within the head, as far as some electrode reaches.
+double room_at(std::span<const Site> sites, Point at) {
   double nearest = std::numeric_limits<double>::infinity();
   for (const Site& site : sites) {
-    const double squared = squared_distance(at, site.at);
-    const double softened = squared + 0.03;
-    const double weight = 1 / (softened * softened * softened);
-    sum += weight * site.value;
-    weights += weight;
-    nearest = std::min(nearest, squared);
+    const double across = at.x - site.at.x;
+    const double down = at.y - site.at.y;
+    nearest = std::min(nearest, across * across + down * down);
   }
-  return nearest > kReach * kReach ? std::nan("") : sum / weights;
+  return std::min(1 - std::hypot(at.x, at.y), kReach - std::sqrt(nearest));
 }
 
 std::string scale_label(double value) {
@@ -51,26 +38,20 @@ Point on_map(Point at) {
   return {kMapCentre.x + kMapRadius * at.x, kMapCentre.y + kMapRadius * at.y};
 }
 
-// Neighbouring cells of one shade are drawn as one rectangle, which keeps the page small.
+// From the lowest shade up, each over the last. The shades' middles include 0 and the scale's ends.
 void paint(Svg& svg, std::span<const Site> sites, const ColourScale& scale) {
-  const double cell = 2.0 / kCellsAcross;
-  const double shade_step = scale.high > scale.low ? (scale.high - scale.low) / kShades : 1;
-  for (int row = 0; row < kCellsAcross; ++row) {
-    const double y = row * cell - 1;
-    std::string shade;
-    int start = 0;
-    for (int column = 0; column <= kCellsAcross; ++column) {
-      const double value = interpolate(sites, {(column + 0.5) * cell - 1, y + cell / 2});
-      const std::string next =
-          std::isnan(value) ? "" : scale.at(shade_step * std::round(value / shade_step));
-      if (next == shade) continue;
-      if (!shade.empty()) {
-        svg.rectangle(on_map({start * cell - 1, y}),
-                      on_map({(column + 0.3) * cell - 1, y + 1.3 * cell}), shade);
-      }
-      shade = next;
-      start = column;
-    }
+  if (sites.empty()) return;
+  const Surface surface(sites, [&](Point at) { return room_at(sites, at); });
+  const double step = (scale.high - scale.low) / kShades;
+  const double least = std::ranges::min(sites, {}, &Site::value).value;
+  for (int shade = 0; shade <= (step > 0 ? kShades : 0); ++shade) {
+    const double middle = scale.low + shade * step;
+    if (shade < kShades && step > 0 && middle + step / 2 < least) continue;
+    std::vector<Point> rings =
+        surface.above(shade == 0 ? -std::numeric_limits<double>::infinity() : middle - step / 2);
+    if (rings.empty()) return;
+    for (Point& point : rings) point = on_map(point);
+    svg.polygon(rings, scale.at(middle), {"#1c243055", shade % kShadesPerContour == 0 ? 0.5 : 0});
   }
 }
 

@@ -27,8 +27,8 @@ Point flatten(const Position& position);
 
 void draw_head(Svg& svg, Point centre, double radius);
 
-// Colour fades out far from any electrode, so that the map claims nothing where nothing was
-// measured.
+// A spline with contours. It stops far from any electrode, so that the map claims nothing where
+// nothing was measured.
 std::string draw_scalp_map(std::span<const Electrode> electrodes, std::span<const double> values,
                            const ColourScale& scale, const std::string& title);
 

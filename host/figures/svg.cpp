@@ -77,8 +77,9 @@ void Svg::line(std::span<const Point> points, const Stroke& stroke) {
 
 void Svg::line(Point from, Point to, const Stroke& stroke) { line(std::array{from, to}, stroke); }
 
-void Svg::polygon(std::span<const Point> points, std::string_view fill) {
-  body_ += fmt::format(R"(<path d="{}" fill="{}"/>)", path_through(points), fill);
+void Svg::polygon(std::span<const Point> points, std::string_view fill, const Stroke& edge) {
+  body_ += fmt::format(R"(<path d="{}" fill="{}"{}/>)", path_through(points), fill,
+                       stroke_attributes(edge));
 }
 
 void Svg::rectangle(Point corner, Point opposite, std::string_view fill, const Stroke& edge) {

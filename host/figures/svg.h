@@ -61,7 +61,8 @@ class Svg {
   // Points that are not finite break the line.
   void line(std::span<const Point> points, const Stroke& stroke);
   void line(Point from, Point to, const Stroke& stroke);
-  void polygon(std::span<const Point> points, std::string_view fill);
+  void polygon(std::span<const Point> points, std::string_view fill,
+               const Stroke& edge = {.width = 0});
   void rectangle(Point corner, Point opposite, std::string_view fill,
                  const Stroke& edge = {.width = 0});
   void circle(Point centre, double radius, std::string_view fill,

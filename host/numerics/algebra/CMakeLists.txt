@@ -1,0 +1,1 @@
+vigil_library(algebra PROFILE hot USES Eigen3::Eigen)
