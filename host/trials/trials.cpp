@@ -35,7 +35,8 @@ class TrialCutter {
 
   Trials cut() {
     for (std::size_t file = 0; file < request_.files.size(); ++file) add_file(file);
-    require_every_class(cues_, request_.classes, events_, request_.files);
+    if (!request_.one_of_several)
+      require_every_class(cues_, request_.classes, events_, request_.files);
     leave_out_faulty_channels();
     leave_out_faulty_trials();
     if (const auto limit_uv = rejection_threshold_uv(options_)) reject_by_amplitude(*limit_uv);
@@ -80,7 +81,7 @@ class TrialCutter {
   }
 
   std::vector<CuePlace> add_cues(const Recording& recording, int file, const Resampler& resampler) {
-    const std::vector<Trial> cues = find_cues(recording, file, request_.classes);
+    const std::vector<Trial> cues = find_distinct_cues(recording, file);
     cues_.insert(cues_.end(), cues.begin(), cues.end());
     require_room();
     std::vector<CuePlace> places;
@@ -101,6 +102,19 @@ class TrialCutter {
           request_.first / request_.rate_hz, request_.end / request_.rate_hz));
     }
     return places;
+  }
+
+  std::vector<Trial> find_distinct_cues(const Recording& recording, int file) {
+    const double trial_s = (request_.end - std::max(request_.first, 0)) / request_.rate_hz;
+    std::vector<Trial> cues = find_cues(recording, file, request_.classes, std::max(trial_s, 1.0));
+    const auto twins =
+        std::ssize(find_cues(recording, file, request_.classes, 0)) - std::ssize(cues);
+    if (twins > 0) {
+      cut_.warnings.push_back(
+          fmt::format("{}: {} not counted, for repeating a cue whose trial had only just begun.",
+                      recording.name, count_of(twins, "event")));
+    }
+    return cues;
   }
 
   void require_room() const {

@@ -30,6 +30,8 @@ struct TrialRequest {
   // them it holds its value.
   int lead_in = 0;
   int lead_out = 0;
+  // The job has further files, and the caller has checked that together they hold every class.
+  bool one_of_several = false;
 };
 
 // A channel that is marked bad, or is flat or missing in more than a quarter of the trials, is left

@@ -98,7 +98,7 @@ def test_missing_default_electrodes_get_their_nearest_neighbours(tmp_path):
         (("--classes", "A,B", "--channels", "C3,EEG"), ("noise.edf", "EEG")),
         (("--classes", "A,B", "--channels", "C3"), ("1 channel", "2 to 128")),
         (
-            ("--classes", "A,B", "--task", "0.4:60", "--baseline=-50:0"),
+            ("--classes", "A,B", "--windows", "30", "--baseline=-60:0"),
             ("usable trials", "unbroken"),
         ),
         (("--classes", "A,A"), ("two different",)),
