@@ -13,5 +13,6 @@
   ROW(inversion, "inversion")      \
   ROW(coherency, "coherency")      \
   ROW(clustering, "k-means")       \
-  ROW(subsets, "subset search")
+  ROW(subsets, "subset search")    \
+  ROW(projections, "projections")
 // clang-format on

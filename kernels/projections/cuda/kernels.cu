@@ -1,0 +1,9 @@
+#include "kernels/cuda/launch.cuh"
+#include "kernels/projections/cuda/kernels.h"
+
+namespace vigil::cuda {
+
+VIGIL_KERNEL(SpreadSigns);
+VIGIL_KERNEL(ProjectLabellings);
+
+}  // namespace vigil::cuda
