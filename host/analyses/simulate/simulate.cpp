@@ -4,6 +4,7 @@
 #include <set>
 
 #include "host/analyses/shared/simulation/imagery.h"
+#include "host/analyses/simulate/artefacts.h"
 #include "host/analyses/simulate/cohort.h"
 #include "host/analyses/simulate/listening.h"
 #include "host/core/errors.h"
@@ -54,6 +55,9 @@ class SimulatePlan : public Plan {
     std::vector<std::string> paradigms;
     append_new(paradigms, spec.paradigms());
     if (paradigms.empty()) paradigms.push_back(spec.paradigm());
+    if (!spec.artefacts().empty() && std::ranges::all_of(paradigms, is_listening))
+      throw InputError("--artefacts follow a command, which {} has not. Choose another --paradigm.",
+                       paradigms[0]);
     for (int p = 0; p < std::ssize(participants_); ++p) {
       for (int number = 0; number < std::ssize(paradigms) * spec.runs(); ++number)
         add_run(p, paradigms[number / spec.runs()], number);
@@ -77,6 +81,8 @@ class SimulatePlan : public Plan {
       add_listening(run.schedule, run.paradigm, spec_.tracking(), participant.awareness, head);
     } else {
       add_imagery(run.schedule, participant.erd, head);
+      for (const std::string& kind : spec_.artefacts())
+        add_artefact(kind, spec_.artefact_size(), run.schedule, head);
     }
     const Recording recording = head.finish(context.advance);
     Arrays unit;
@@ -96,6 +102,7 @@ class SimulatePlan : public Plan {
     summary->set_trials(static_cast<int>(first.cues.size()));
     summary->set_duration(first.duration_s);
     summary->set_erd(spec_.erd());
+    *summary->mutable_artefacts() = spec_.artefacts();
     if (spec_.cohort().empty()) return result;
     summary->set_participants(static_cast<int>(participants_.size()));
     summary->set_responders(

@@ -33,6 +33,19 @@ std::string trace_chart(const v1::SimulateSpec& spec, const std::vector<float>& 
   return chart.finish();
 }
 
+std::string describe_truth(const v1::SimulateSummary& summary) {
+  const std::vector<std::string> artefacts(summary.artefacts().begin(), summary.artefacts().end());
+  const std::string planted =
+      artefacts.empty() ? "" : " Planted artefacts: " + join(artefacts) + ".";
+  if (summary.erd() == 0)
+    return planted.empty() ? "A non-responder: the signal does not depend on the class."
+                           : "A non-responder." + planted;
+  return fmt::format(
+      "A responder: mu and beta power fall by {} {}.{}", percent(summary.erd()),
+      summary.paradigm() == "command" ? "over both hand areas" : "opposite the imagined arm",
+      planted);
+}
+
 }  // namespace
 
 std::vector<std::string> describe_simulate(const v1::SimulateSummary& summary) {
@@ -54,11 +67,7 @@ std::vector<std::string> describe_simulate(const v1::SimulateSummary& summary) {
   return {
       fmt::format("Simulated {} of {} trials ({:.0f} min), classes {},{}", runs, summary.trials(),
                   summary.duration() / 60, summary.classes(0), summary.classes(1)),
-      summary.erd() == 0
-          ? "A non-responder: the signal does not depend on the class."
-          : fmt::format("A responder: mu and beta power fall by {} opposite the imagined arm.",
-                        percent(summary.erd())),
-      listed};
+      describe_truth(summary), listed};
 }
 
 std::string report_simulate(const v1::SimulateSpec& spec, const v1::SimulateSummary& summary,

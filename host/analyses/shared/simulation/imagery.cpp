@@ -13,7 +13,8 @@ double ramp(double x) { return 0.5 - 0.5 * std::cos(std::numbers::pi * std::clam
 std::vector<double> desynchronised(std::vector<double> rhythm, const Schedule& schedule, int arm,
                                    double erd, const SimulatedHead& head) {
   for (const Event& cue : schedule.cues) {
-    if (cue.label != schedule.classes[arm]) continue;
+    if (cue.label != (schedule.classes[0] == kCommandClass ? kCommandClass : schedule.classes[arm]))
+      continue;
     head.during(cue.onset_s, kImageryS + 1, rhythm, [&](double time_s, double& x) {
       const double depth = ramp((time_s - 0.3) / 0.5) - ramp((time_s - kImageryS) / 0.8);
       x *= std::sqrt(1 - erd * depth);

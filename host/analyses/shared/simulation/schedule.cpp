@@ -39,6 +39,15 @@ void add_blocks(int trials, int blocks, double& clock_s, Schedule& schedule) {
   }
 }
 
+void add_turns(int trials, double& clock_s, Schedule& schedule) {
+  schedule.classes = {kCommandClass, kRestClass};
+  for (int trial = 0; trial < trials; ++trial) {
+    if (trial > 0 && trial % (kTrialsInBlock + 1) == 0)
+      schedule.block_starts_s.push_back(clock_s - 1);
+    add_cue({.label = schedule.classes[trial % 2]}, clock_s, schedule);
+  }
+}
+
 // Each question is asked twice, once with each right answer.
 Event question_cue(int item, const Schedule& schedule) {
   const std::string category = item / 2 % 2 == 0 ? "biographical" : "situational";
@@ -92,6 +101,8 @@ Schedule make_schedule(const std::string& paradigm, int trials, int blocks, Rand
   double clock_s = kLeadInS;
   if (paradigm == "assessment") {
     add_blocks(trials > 0 ? trials : blocks * kTrialsInBlock, blocks, clock_s, schedule);
+  } else if (paradigm == "command") {
+    add_turns(trials > 0 ? trials : 48, clock_s, schedule);
   } else {
     const int usual = paradigm == "qa" ? 48 : 60;
     add_shuffled(paradigm, trials > 0 ? trials : usual, random, clock_s, schedule);

@@ -1,5 +1,5 @@
-// The cues of the four paradigms of du Bois et al. (2026), and of the four conditions of Gui et al.
-// (2020).
+// The cues of the four paradigms of du Bois et al. (2026), of a command and rest in turn, and of
+// the four conditions of Gui et al. (2020).
 #pragma once
 
 #include <string>
@@ -11,9 +11,12 @@
 namespace vigil {
 
 inline constexpr double kImageryS = 5;
+inline constexpr const char* kCommandClass = "command";
+inline constexpr const char* kRestClass = "rest";
 
 struct Schedule {
-  // The first class is imagined with the left arm, and the second with the right.
+  // The first class is imagined with the left arm, and the second with the right. A command
+  // against rest is imagined with both.
   std::vector<std::string> classes;
   std::vector<Event> cues;
   std::vector<double> sounds_s;        // when something is heard
