@@ -1,5 +1,7 @@
 #include "host/jobs/table.h"
 
+#include "host/analyses/assess/assess.h"
+#include "host/analyses/assess/assess_report.h"
 #include "host/analyses/calibrate/calibrate.h"
 #include "host/analyses/calibrate/calibrate_report.h"
 #include "host/analyses/connectivity/connectivity.h"
@@ -62,6 +64,7 @@ Analysis row(std::string name, MakePlan plan, std::vector<std::string> (*describ
 
 std::span<const Analysis> analyses() {
   static const std::vector<Analysis> table{
+      row("assess", plan_assess, describe_assess, report_assess),
       row("calibrate", plan_calibrate, describe_calibrate, report_calibrate),
       row("connectivity", plan_connectivity, describe_connectivity, report_connectivity),
       row("crossval", plan_crossval, describe_crossval, report_crossval),

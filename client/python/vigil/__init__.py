@@ -1,14 +1,14 @@
 """Reanalyse EEG from studies of covert awareness. Research software; it gives no diagnosis.
 
->>> result = vigil.decode("S007R04.edf", classes=["T1", "T2"], task=(0.4, 4))
->>> result.summary["p_corrected"]
+>>> result = vigil.assess("S007R04.edf", classes=["T1+T2", "T0"])
+>>> result.summary["conclusion"]
 """
 
 import functools
 from collections.abc import Callable
 
 from vigil._messages import analyses, options
-from vigil._run import crossval, decode, info, run, simulate
+from vigil._run import assess, crossval, decode, info, run, simulate
 from vigil.client import Client, Job, JobStatus
 from vigil.errors import (
     AuthenticationError,
@@ -34,6 +34,7 @@ __all__ = [
     "UnavailableError",
     "VigilError",
     "analyses",
+    "assess",
     "crossval",
     "decode",
     "info",

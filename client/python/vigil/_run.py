@@ -79,6 +79,27 @@ def run(
     return result
 
 
+def assess(
+    *recordings: Any,
+    classes: str | Sequence[str | int] | None = None,
+    task: Interval | None = None,
+    rest: Interval | None = None,
+    permutations: int | None = None,
+    seed: int | None = None,
+    server: str | Client | None = None,
+    out: Folder | None = None,
+    **options: Any,
+) -> Result:
+    """Tests whether a person followed the commands, with controls for artefacts.
+
+    The summary's `conclusion` is "evidence", "no evidence", "inconclusive" or "confounded", and
+    its `reason` says why. A class such as "T1+T2" joins events. With `rest`, each command is
+    compared with that quiet interval. `recordings` are as for `decode`, and are pooled into one p.
+    """
+    chosen = {"classes": classes, "task": task, "rest": rest, "seed": seed, **options}
+    return run("assess", *recordings, permutations=permutations, server=server, out=out, **chosen)
+
+
 def decode(
     *recordings: Any,
     classes: str | Sequence[str | int],

@@ -91,6 +91,14 @@ def test_any_analysis_runs_there_and_can_be_cancelled(cluster, tmp_path):
     eventually(lambda: cluster.ask("squeue", "-h") == "")
 
 
+def test_assess_gives_the_same_files_there(cluster, tmp_path):
+    job = ("assess", NoiseRun().write(tmp_path / "noise.edf"), "--classes", "A,B")
+    with start(cluster, *job, "--out", tmp_path / "far") as process:
+        assert json.loads(process.communicate()[0])["conclusion"] == "no evidence"
+    summary(*job, "--out", tmp_path / "near")
+    assert result_files(tmp_path / "far") == result_files(tmp_path / "near")
+
+
 def test_a_machine_without_slurm_says_so(small_study, tmp_path):
     assert "scontrol" in refusal(
         "study", small_study, "--slurm", "--out", tmp_path, env={"PATH": str(tmp_path)}

@@ -140,8 +140,7 @@ def test_info_writes_nothing_unless_asked(public_data, tmp_path):
 
 def test_the_demo_finds_the_responder_alone(tmp_path):
     printed = run("demo", "--out", tmp_path, "--permutations", 19).stdout
-    for who, significant in (("responder", True), ("non-responder", False)):
+    expected = {"responder": "evidence", "non-responder": "no evidence", "eyes-only": "confounded"}
+    for who, conclusion in expected.items():
         assert f"Report: {tmp_path / who / 'report.html'}" in printed
-        assert (
-            json.loads((tmp_path / who / "summary.json").read_text())["significant"] == significant
-        )
+        assert json.loads((tmp_path / who / "summary.json").read_text())["conclusion"] == conclusion

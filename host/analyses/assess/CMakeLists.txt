@@ -1,0 +1,1 @@
+vigil_analysis(assess USES vigil_shared_controls vigil_figures)

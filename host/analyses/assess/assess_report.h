@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/core/result.h"
+
+namespace vigil {
+
+namespace v1 {
+class AssessSpec;
+class AssessSummary;
+}  // namespace v1
+
+std::vector<std::string> describe_assess(const v1::AssessSummary& summary);
+
+std::string report_assess(const v1::AssessSpec& spec, const v1::AssessSummary& summary,
+                          const Result& result);
+
+}  // namespace vigil

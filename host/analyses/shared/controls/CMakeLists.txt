@@ -1,0 +1,1 @@
+vigil_library(shared_controls USES vigil_shared_direct_test)
