@@ -1,9 +1,16 @@
+# Debian 12 has pocketfft's one header only within gemmi-dev.
+find_path(POCKETFFT_INCLUDE pocketfft_hdronly.h PATH_SUFFIXES gemmi/third_party pocketfft REQUIRED)
+add_library(vigil_fft STATIC fft.cpp)
+target_include_directories(vigil_fft PUBLIC ${PROJECT_SOURCE_DIR})
+target_include_directories(vigil_fft SYSTEM PRIVATE ${POCKETFFT_INCLUDE})
+target_compile_options(vigil_fft PRIVATE -Wno-psabi)
+set_target_properties(vigil_fft PROPERTIES POSITION_INDEPENDENT_CODE ON)  # for the CUDA stand-ins
+
 # What all families share.
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET GLOBAL fftw3)
 add_library(vigil_kernel_base STATIC)
-vigil_join_sources(vigil_kernel_base backend.cpp fft.cpp parallel.cpp)
+vigil_join_sources(vigil_kernel_base backend.cpp parallel.cpp)
 vigil_use_profile(vigil_kernel_base hot)
-target_link_libraries(vigil_kernel_base PRIVATE TBB::tbb PkgConfig::FFTW)
+target_link_libraries(vigil_kernel_base PUBLIC vigil_fft PRIVATE TBB::tbb)
 
 # A family's cpu/simd.cpp is compiled once for each of these, with no -m flags: only the code between
 # Highway's target pragmas may use the wider instructions.

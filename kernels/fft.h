@@ -20,7 +20,7 @@ class RealFft {
   void forward(std::span<const double> samples);
   // signal() to spectrum().
   void forward();
-  // spectrum(), which is destroyed, to signal(). Undoes forward() exactly, scale included.
+  // spectrum(), which is destroyed, to signal(). Undoes forward(), scale included.
   void inverse();
 
  private:

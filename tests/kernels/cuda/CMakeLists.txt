@@ -30,9 +30,9 @@ vigil_cuda_test(cuda-device vigil_cuda)
 # One library, which also answers to the names under which cuBLAS and cuFFT are loaded.
 file(GLOB stand_in_sources CONFIGURE_DEPENDS stand_ins/*.cpp)
 add_library(cuda_stand_ins SHARED)
-vigil_join_sources(cuda_stand_ins ${stand_in_sources} ${PROJECT_SOURCE_DIR}/kernels/fft.cpp)
+vigil_join_sources(cuda_stand_ins ${stand_in_sources})
 target_include_directories(cuda_stand_ins SYSTEM PUBLIC ${VIGIL_CUDA_INCLUDES})
-target_link_libraries(cuda_stand_ins PRIVATE PkgConfig::FFTW)
+target_link_libraries(cuda_stand_ins PRIVATE vigil_fft)
 target_compile_options(cuda_stand_ins PRIVATE -O1)
 file(GLOB real_libraries RELATIVE ${VIGIL_CUDA_LIBRARY_DIR} ${VIGIL_CUDA_LIBRARY_DIR}/libcublas.so.*
      ${VIGIL_CUDA_LIBRARY_DIR}/libcufft.so.*)
