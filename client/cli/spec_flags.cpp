@@ -2,10 +2,10 @@
 
 #include <google/protobuf/message.h>
 
-#include <fstream>
 #include <iterator>
 
 #include "host/core/errors.h"
+#include "host/core/whole_file.h"
 #include "host/jobs/json.h"
 #include "host/jobs/spec.h"
 
@@ -20,8 +20,7 @@ std::string read_spec_file(const std::string& name) {
     throw InputError("{}: is over {} MiB, too large for a spec. Give --spec a JSON file.", name,
                      kMaxSpecFileBytes >> 20);
   }
-  std::ifstream file(path, std::ios::binary);
-  std::string text(std::istreambuf_iterator<char>(file), {});
+  std::string text = read_whole_file(path).value_or("");
   if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
   return text;
 }

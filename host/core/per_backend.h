@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <vector>
 
 #include "kernels/backend.h"
 
@@ -24,6 +25,16 @@ class PerBackend {
     auto& prepared = prepared_[&backend];
     if (!prepared) prepared = backend.run(prepare_, problem_);
     return *prepared;
+  }
+
+  // What has been prepared so far, on any back end.
+  std::vector<const Prepared*> prepared() const {
+    const std::lock_guard lock(mutex_);
+    std::vector<const Prepared*> all;
+    for (const auto& [backend, prepared] : prepared_) {
+      if (prepared) all.push_back(prepared.get());
+    }
+    return all;
   }
 
  private:

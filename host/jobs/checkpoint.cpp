@@ -3,11 +3,10 @@
 
 #include <bit>
 #include <cstring>
-#include <fstream>
-#include <sstream>
 
 #include "host/core/errors.h"
 #include "host/core/sha256.h"
+#include "host/core/whole_file.h"
 #include "vigil/v1/checkpoint.pb.h"
 
 namespace vigil {
@@ -54,9 +53,8 @@ Values stored_values(const StoredArray& stored) {
 }
 
 std::optional<v1::Checkpoint> intact_checkpoint(const std::filesystem::path& path) {
-  std::ostringstream contents;
-  contents << std::ifstream(path, std::ios::binary).rdbuf();
-  const std::string_view bytes = contents.view();
+  const std::string contents = read_whole_file(path).value_or("");
+  const std::string_view bytes = contents;
   if (bytes.size() < kChecksumDigits) return {};
   const std::string_view body = bytes.substr(kChecksumDigits);
   v1::Checkpoint checkpoint;

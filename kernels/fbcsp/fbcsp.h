@@ -49,6 +49,10 @@ inline constexpr int kMaxFbcspChannels = 128;
 inline constexpr int kMaxFbcspFeatures = 12;
 inline constexpr int kMaxFbcspPairs = 4;
 
+namespace cpu {
+struct FilteredEpochs;
+}
+
 // A problem made ready on one back end. Safe to call from several threads at once.
 class FbcspSweep {
  public:
@@ -59,6 +63,9 @@ class FbcspSweep {
   // A labelling's counts do not depend on which others share the call.
   virtual std::vector<std::uint16_t> count_correct(int window, std::span<const std::uint8_t> labels,
                                                    const Advance& advance) const = 0;
+
+  // For fitting single models. None unless they are in the processor's own memory.
+  virtual std::shared_ptr<const cpu::FilteredEpochs> filtered() const { return nullptr; }
 };
 
 inline constexpr Kernel<std::unique_ptr<FbcspSweep>(std::shared_ptr<const FbcspProblem>)>

@@ -140,8 +140,9 @@ double log_variance_of(const FbcspProblem& problem, int trial, const CspFeature&
 TEST(FbcspModel, SeparatesTheRawTrialsAboutTheirMidpoint) {
   const FbcspProblem problem = noise_problem(6);
   const std::vector<std::uint8_t> labels = some_labellings();
-  const FbcspModel model = fit_fbcsp_models(problem, {0, 0, 5}, std::span(labels).first(kTrials),
-                                            std::vector{0}, [](double) {})[0];
+  const FbcspModel model =
+      fit_fbcsp_models(problem, *cpu::filter_epochs(problem), {0, 0, 5},
+                       std::span(labels).first(kTrials), std::vector{0}, [](double) {})[0];
   EXPECT_EQ(std::ranges::count(model.features, true, &CspFeature::selected), 5);
   double means[2] = {0, 0};
   for (int trial = 0; trial < kTrials; ++trial) {

@@ -2,7 +2,6 @@
 // starts however the tasks ended, and itself runs whatever they left undone.
 #include "client/cli/cluster/cluster_run.h"
 
-#include <fstream>
 #include <set>
 #include <thread>
 
@@ -13,6 +12,7 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
+#include "host/core/whole_file.h"
 #include "host/jobs/json.h"
 #include "host/jobs/result_files.h"
 #include "vigil/v1/job.pb.h"
@@ -24,8 +24,7 @@ constexpr std::chrono::milliseconds kFilePollInterval{500};
 constexpr int kFilePollsPerQueuePoll = 20;
 
 std::string text_of(const std::filesystem::path& path) {
-  std::ifstream file(path);
-  return std::string(trim(std::string(std::istreambuf_iterator<char>(file), {})));
+  return std::string(trim(read_whole_file(path).value_or("")));
 }
 
 // Each submission has its own, so that it cannot change the scripts of one that still waits.

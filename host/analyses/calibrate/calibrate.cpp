@@ -43,7 +43,7 @@ Model refit_best(const v1::DecodeSpec& spec, const DecodeSetup& setup,
               .p_corrected = found.p_corrected()};
   for (const int channel : set.span.channels)
     model.channels.push_back(setup.trials.channels[channel].name);
-  const FbcspRefitter refitter(problem, best.window, best.band_set);
+  const FbcspRefitter refitter(problem, set.filtered(), best.window, best.band_set);
   refitter.fit({&refit, 1}, [&](std::size_t, const FbcspModel& fitted) {
     for (const CspFeature& feature : fitted.features) {
       if (!feature.selected) continue;

@@ -3,6 +3,7 @@
 #include "host/analyses/microstates/microstates_result.h"
 #include "host/analyses/shared/cohorts/groups.h"
 #include "host/core/errors.h"
+#include "host/core/planning_backend.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/trials/channel_sets.h"
@@ -65,10 +66,12 @@ class MicrostatesPlan : public Plan {
     loaded.notes.store(arrays);
     if (loaded.files.empty()) return arrays;
     const bool known = !own_maps_[unit].empty();
-    const ScalpMaps maps = matched_to(
-        known ? own_maps_[unit]
-              : fit(unit, loaded, static_cast<int>(templates_.maps.size()), context).maps,
-        templates_.maps);
+    const ScalpMaps maps =
+        matched_to(known ? own_maps_[unit]
+                         : fit(unit, loaded, static_cast<int>(templates_.maps.size()),
+                               context.backend, context.advance)
+                               .maps,
+                   templates_.maps);
     BackFit fitted(templates_.maps);
     BackFit own(maps);
     std::vector<std::uint16_t> labels;
@@ -125,8 +128,8 @@ class MicrostatesPlan : public Plan {
     return loaded;
   }
 
-  MapFit fit(int observation, const LoadedObservation& loaded, int states,
-             const Context& context) const {
+  MapFit fit(int observation, const LoadedObservation& loaded, int states, Backend& backend,
+             const Advance& advance) const {
     const std::size_t peaks = loaded.peaks.size() / channel_count();
     if (peaks <= states) {
       throw InputError(
@@ -134,7 +137,8 @@ class MicrostatesPlan : public Plan {
           join_some(observations_.all()[observation].files, 3),
           count_of(static_cast<long long>(peaks), "peak"), states);
     }
-    return fit_maps(loaded.peaks, channel_count(), states, spec_.restarts(), spec_.seed(), context);
+    return fit_maps(loaded.peaks, channel_count(), states, spec_.restarts(), spec_.seed(), backend,
+                    advance);
   }
 
   void require_channels_for(int states) const {
@@ -186,11 +190,16 @@ class MicrostatesPlan : public Plan {
     require_channels_for(counts.back());
     const std::vector<int> sources = template_observations();
     std::vector<std::vector<MapFit>> fits(sources.size());
-    const Context each = context.portion(1.0 / static_cast<double>(sources.size() * counts.size()));
+    PlanningBackend backend(context, warnings_);
+    const double share = 1.0 / static_cast<double>(sources.size() * counts.size());
     parallel_for(sources.size(), [&](std::size_t i) {
       const LoadedObservation loaded = load(sources[i], context);
-      for (std::size_t k = 0; k < counts.size() && !loaded.files.empty(); ++k)
-        fits[i].push_back(fit(sources[i], loaded, counts[k], each));
+      for (std::size_t k = 0; k < counts.size() && !loaded.files.empty(); ++k) {
+        const auto fit_on = [&](Backend& on, const Advance& advance) {
+          return fit(sources[i], loaded, counts[k], on, advance);
+        };
+        fits[i].push_back(backend.run(fit_on, share));
+      }
     });
     const std::vector<int> usable =
         indices_where(fits.size(), [&](int i) { return !fits[i].empty(); });
@@ -204,10 +213,12 @@ class MicrostatesPlan : public Plan {
     for (const int i : usable) {
       for (const ScalpMap& map : own_maps_[sources[i]] = fits[i][chosen].maps) append(pooled, map);
     }
+    const auto fit_pooled = [&](Backend& on, const Advance& advance) {
+      return fit_maps(pooled, channel_count(), counts[chosen], spec_.restarts(), spec_.seed(), on,
+                      advance);
+    };
     name_templates(usable.size() == 1 ? fits[usable[0]][chosen].maps
-                                      : fit_maps(pooled, channel_count(), counts[chosen],
-                                                 spec_.restarts(), spec_.seed(), context.portion(0))
-                                            .maps);
+                                      : backend.run(fit_pooled).maps);
   }
 
   // The criterion's minimum, unless the gain in explained variance has dwindled before it.

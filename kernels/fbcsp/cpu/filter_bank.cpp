@@ -5,7 +5,7 @@
 
 namespace vigil::cpu {
 
-FilteredEpochs filter_epochs(const FbcspProblem& problem) {
+std::shared_ptr<const FilteredEpochs> filter_epochs(const FbcspProblem& problem) {
   const int tiles = (problem.trials + kTileTrials - 1) / kTileTrials;
   FilteredEpochs filtered{problem.channels, problem.trials, problem.samples, tiles * kTileTrials};
   filtered.bands.resize(problem.bands());
@@ -32,7 +32,7 @@ FilteredEpochs filter_epochs(const FbcspProblem& problem) {
       }
     }
   });
-  return filtered;
+  return std::make_shared<const FilteredEpochs>(std::move(filtered));
 }
 
 }  // namespace vigil::cpu

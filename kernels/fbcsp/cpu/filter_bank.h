@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "kernels/fbcsp/fbcsp.h"
@@ -24,6 +25,6 @@ struct FilteredEpochs {
   }
 };
 
-FilteredEpochs filter_epochs(const FbcspProblem& problem);
+std::shared_ptr<const FilteredEpochs> filter_epochs(const FbcspProblem& problem);
 
 }  // namespace vigil::cpu

@@ -145,11 +145,11 @@ void sum_filtered(const float* signals, std::size_t samples, const std::vector<d
 }  // namespace
 
 std::vector<FbcspModel> fit_fbcsp_models(const FbcspProblem& problem,
+                                         const cpu::FilteredEpochs& epochs,
                                          const FbcspConfiguration& configuration,
                                          std::span<const std::uint8_t> labels,
                                          std::span<const int> times, const Advance& advance) {
   constexpr std::size_t kTimesPerFitter = 32;
-  const cpu::FilteredEpochs epochs = cpu::filter_epochs(problem);
   Fold everything{std::vector<int>(problem.trials), {}};
   std::iota(everything.train.begin(), everything.train.end(), 0);
   const FoldTables tables(everything);
@@ -169,11 +169,13 @@ std::vector<FbcspModel> fit_fbcsp_models(const FbcspProblem& problem,
   return models;
 }
 
-FbcspRefitter::FbcspRefitter(const FbcspProblem& problem, int window, int band_set)
+FbcspRefitter::FbcspRefitter(const FbcspProblem& problem,
+                             std::shared_ptr<const cpu::FilteredEpochs> epochs, int window,
+                             int band_set)
     : problem_(problem),
       window_(window),
       band_set_(band_set),
-      epochs_(cpu::filter_epochs(problem)),
+      epochs_(std::move(epochs)),
       padded_((problem.samples + kSampleBlock - 1) / kSampleBlock * kSampleBlock),
       signals_(problem.bands()) {
   for (const int band : problem.band_sets[band_set]) {
@@ -182,7 +184,7 @@ FbcspRefitter::FbcspRefitter(const FbcspProblem& problem, int window, int band_s
       for (int c = 0; c < problem.channels; ++c) {
         for (std::size_t trial = 0; trial < problem.trials; ++trial) {
           signals_[band][(trial * problem.channels + c) * padded_ + sample] =
-              epochs_.bands[band][epochs_.index(trial, sample, c)];
+              epochs_->bands[band][epochs_->index(trial, sample, c)];
         }
       }
     }
@@ -197,7 +199,7 @@ void FbcspRefitter::fit(std::span<const Refit> refits,
   }
   parallel_for(by_end.size(), [&](std::size_t task) {
     const auto& group = *std::next(by_end.begin(), static_cast<std::ptrdiff_t>(task));
-    with_fitter(problem_, epochs_, window_, band_set_, [&](auto& fitter) {
+    with_fitter(problem_, *epochs_, window_, band_set_, [&](auto& fitter) {
       fitter.slide_to(group.first);
       for (const auto& [fold, indices] : group.second) {
         const FoldTables tables(*fold);

@@ -39,6 +39,7 @@ struct FbcspConfiguration {
 // A model of all trials for each of `times`, which index window_ends and ascend. The arithmetic is
 // the sweep's.
 std::vector<FbcspModel> fit_fbcsp_models(const FbcspProblem& problem,
+                                         const cpu::FilteredEpochs& epochs,
                                          const FbcspConfiguration& configuration,
                                          std::span<const std::uint8_t> labels,
                                          std::span<const int> times, const Advance& advance);
@@ -56,7 +57,8 @@ struct Refit {
 // call from several threads at once.
 class FbcspRefitter {
  public:
-  FbcspRefitter(const FbcspProblem& problem, int window, int band_set);
+  FbcspRefitter(const FbcspProblem& problem, std::shared_ptr<const cpu::FilteredEpochs> epochs,
+                int window, int band_set);
 
   // Passes each refit's index and model to `take`, in any order and from any thread. Refits of one
   // window end and fold share their whitening.
@@ -71,7 +73,7 @@ class FbcspRefitter {
   const FbcspProblem& problem_;
   const int window_;
   const int band_set_;
-  const cpu::FilteredEpochs epochs_;
+  const std::shared_ptr<const cpu::FilteredEpochs> epochs_;
   const std::size_t padded_;                 // the samples, rounded up to whole blocks
   std::vector<std::vector<float>> signals_;  // [band][trial][channel][padded_]
 };

@@ -23,11 +23,13 @@ class CpuSweep : public FbcspSweep {
     std::vector<std::uint16_t> counts(problem_->cells() * (labels.size() / problem_->trials));
     parallel_for((times + kTimesPerTask - 1) / kTimesPerTask, [&](std::size_t task) {
       const int first = static_cast<int>(task) * kTimesPerTask;
-      loops_.sweep({*problem_, epochs_, folds_.data(), problem_->window_lengths[window], first,
+      loops_.sweep({*problem_, *epochs_, folds_.data(), problem_->window_lengths[window], first,
                     std::min(first + kTimesPerTask, times), labels, counts.data(), advance});
     });
     return counts;
   }
+
+  std::shared_ptr<const FilteredEpochs> filtered() const override { return epochs_; }
 
  private:
   // Each task starts its sliding sums afresh. Fixed, so that rounding never depends on the threads.
@@ -35,7 +37,7 @@ class CpuSweep : public FbcspSweep {
 
   std::shared_ptr<const FbcspProblem> problem_;
   const FbcspLoops& loops_;
-  FilteredEpochs epochs_;
+  std::shared_ptr<const FilteredEpochs> epochs_;
   std::vector<FoldTables> folds_;
 };
 

@@ -58,8 +58,9 @@ std::vector<FbcspModel> fit_over_time(const DecodeSetup& setup, const Configurat
   const SweptSet& set = setup.sets[best.channel_set];
   std::vector<int> times(setup.grid.size());
   std::iota(times.begin(), times.end(), 0);
-  std::vector<FbcspModel> models = fit_fbcsp_models(set.sweep.problem(), best.fbcsp, labels, times,
-                                                    [&](double) { context.check_cancelled(); });
+  std::vector<FbcspModel> models =
+      fit_fbcsp_models(set.sweep.problem(), *set.filtered(), best.fbcsp, labels, times,
+                       [&](double) { context.check_cancelled(); });
   for (FbcspModel& model : models) {
     for (CspFeature& feature : model.features) {
       feature.filter = normalised(set.span.to_channels(feature.filter));

@@ -100,7 +100,7 @@ NestedSearch::NestedSearch(const v1::DecodeSpec& spec, const DecodeSetup& setup)
       outer_(setup.sets[0].sweep.problem()),
       positions_s_(training_positions_s(spec, setup.grid)),
       inner_(kPrepareFbcsp, inner_problem(spec, setup, positions_s_)),
-      refitter_(outer_, 0, 0) {}
+      refitter_(outer_, setup.sets[0].filtered(), 0, 0) {}
 
 // The first of equals wins: the earliest window, then the fewest pairs, then the fewest features.
 std::vector<NestedSearch::Choice> NestedSearch::choose(std::span<const std::uint8_t> labels,

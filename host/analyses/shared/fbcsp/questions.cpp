@@ -7,6 +7,7 @@
 #include <set>
 #include <tuple>
 
+#include "host/core/rows.h"
 #include "vigil/v1/decode.pb.h"
 
 namespace vigil {
@@ -57,14 +58,6 @@ void tally_questions(std::span<const Answer> answers, std::span<const std::strin
   }
 }
 
-template <class Rows, class Get>
-Column column_from(std::string name, const Rows& rows, Get get) {
-  std::vector<decltype(get(rows[0]))> values;
-  values.reserve(rows.size());
-  for (const auto& row : rows) values.push_back(get(row));
-  return {std::move(name), std::move(values)};
-}
-
 }  // namespace
 
 void tally_answers(std::span<const Answer> answers, std::span<const std::string> classes,
@@ -81,28 +74,26 @@ void tally_answers(std::span<const Answer> answers, std::span<const std::string>
 
 void add_answer_tables(const CategoryResults& categories, const QuestionResults& questions,
                        Result& result) {
-  if (!categories.empty()) {
-    result.tables["categories"] = {
-        {column_from("category", categories, [](auto& row) { return row.category(); }),
-         column_from("period", categories, [](auto& row) { return row.period(); }),
-         column_from("trials", categories, [](auto& row) { return row.trials(); }),
-         column_from("accuracy", categories, [](auto& row) { return row.accuracy(); }),
-         column_from("first_as_first", categories, [](auto& row) { return row.confusion(0); }),
-         column_from("first_as_second", categories, [](auto& row) { return row.confusion(1); }),
-         column_from("second_as_first", categories, [](auto& row) { return row.confusion(2); }),
-         column_from("second_as_second", categories, [](auto& row) { return row.confusion(3); }),
-         column_from("bias", categories, [](auto& row) { return row.bias(); }),
-         column_from("first_miss_rate", categories, [](auto& row) { return row.miss_rates(0); }),
-         column_from("second_miss_rate", categories, [](auto& row) { return row.miss_rates(1); })}};
+  for (const auto& row : categories) {
+    add_row(result.tables["categories"], {{"category", row.category()},
+                                          {"period", row.period()},
+                                          {"trials", row.trials()},
+                                          {"accuracy", row.accuracy()},
+                                          {"first_as_first", row.confusion(0)},
+                                          {"first_as_second", row.confusion(1)},
+                                          {"second_as_first", row.confusion(2)},
+                                          {"second_as_second", row.confusion(3)},
+                                          {"bias", row.bias()},
+                                          {"first_miss_rate", row.miss_rates(0)},
+                                          {"second_miss_rate", row.miss_rates(1)}});
   }
-  if (!questions.empty()) {
-    result.tables["questions"] = {
-        {column_from("question", questions, [](auto& row) { return row.question(); }),
-         column_from("category", questions, [](auto& row) { return row.category(); }),
-         column_from("expected", questions, [](auto& row) { return row.expected(); }),
-         column_from("answer", questions, [](auto& row) { return row.answer(); }),
-         column_from("distance", questions, [](auto& row) { return row.distance(); }),
-         column_from("trials", questions, [](auto& row) { return row.trials(); })}};
+  for (const auto& row : questions) {
+    add_row(result.tables["questions"], {{"question", row.question()},
+                                         {"category", row.category()},
+                                         {"expected", row.expected()},
+                                         {"answer", row.answer()},
+                                         {"distance", row.distance()},
+                                         {"trials", row.trials()}});
   }
 }
 
@@ -139,7 +130,7 @@ void add_sweep_answers(const DecodeSetup& setup, const Outcome& observed, const 
   }
   std::array<std::vector<double>, 2> distances;
   distances.fill(std::vector<double>(labels.size()));
-  const FbcspRefitter refitter(problem, best.window, best.band_set);
+  const FbcspRefitter refitter(problem, setup.sets[set].filtered(), best.window, best.band_set);
   refitter.fit(refits, [&](std::size_t i, const FbcspModel& model) {
     context.check_cancelled();
     for (const int trial : refits[i].fold->test) {

@@ -192,6 +192,13 @@ void require_room_to_filter(const MontageChoice& montage, const DecodeSetup& set
 
 }  // namespace
 
+std::shared_ptr<const cpu::FilteredEpochs> SweptSet::filtered() const {
+  for (const FbcspSweep* prepared : sweep.prepared()) {
+    if (auto epochs = prepared->filtered()) return epochs;
+  }
+  return cpu::filter_epochs(sweep.problem());
+}
+
 int to_samples(double seconds, double rate_hz) {
   return static_cast<int>(std::nearbyint(seconds * rate_hz));
 }

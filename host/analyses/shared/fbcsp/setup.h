@@ -26,6 +26,9 @@ struct SweptSet {
   SweptSet(ChannelSpan channel_span, FbcspProblem problem)
       : span(std::move(channel_span)), sweep(kPrepareFbcsp, std::move(problem)) {}
 
+  // The sweep's own if it has run on the CPU, or else filtered now.
+  std::shared_ptr<const cpu::FilteredEpochs> filtered() const;
+
   ChannelSpan span;
   PerBackend<FbcspProblem, FbcspSweep> sweep;
 };

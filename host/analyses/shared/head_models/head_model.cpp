@@ -67,7 +67,8 @@ LeadField build_sphere(std::vector<Channel> electrodes, const ElectrodeChoice& c
   return sphere_lead_field(electrodes, spacing_mm);
 }
 
-LeadField read_whole_file(const v1::HeadModel& options, std::string_view head, Inputs& inputs) {
+LeadField read_lead_field_file(const v1::HeadModel& options, std::string_view head,
+                               Inputs& inputs) {
   const std::string& name = options.leadfield();
   if (is_fif(head)) return read_forward_fif(name, inputs);
   PlainHints hints{.free = options.orientation() == "free"};
@@ -95,7 +96,7 @@ LeadField read_lead_field(const v1::HeadModel& options, const ElectrodeChoice& c
       return read_new_york_head(root, name, options.mesh(), options.orientation() == "free", pick);
     }
   }
-  LeadField field = read_whole_file(options, head, inputs);
+  LeadField field = read_lead_field_file(options, head, inputs);
   if (std::ranges::count(field.channels, "") < std::ssize(field.channels)) {
     keep_rows(field, pick(field.channels));
     return field;

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <iterator>
 
 #include "host/core/errors.h"
 #include "host/core/hdf5/stored_file.h"
 #include "host/core/vectors.h"
+#include "host/core/whole_file.h"
 #include "host/recordings/read.h"
 #include "kernels/fbcsp/fbcsp.h"
 #include "vigil/v1/reading.pb.h"
@@ -75,8 +75,8 @@ Model read_model(const std::filesystem::path& path, const std::string& name) {
 
 std::string read_model_bytes(const std::filesystem::path& path, const std::string& name) {
   read_model(path, name);
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
+  if (std::optional<std::string> bytes = read_whole_file(path)) return *std::move(bytes);
+  throw InputError("{}: could not be read to its end. Check the disk, and try again.", name);
 }
 
 bool was_trained_on(const Model& model, const std::string& file, Inputs& inputs) {

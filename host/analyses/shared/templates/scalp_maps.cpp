@@ -8,7 +8,6 @@
 #include "host/numerics/stats/samples.h"
 #include "host/recordings/channels/montage.h"
 #include "kernels/backend.h"
-#include "kernels/backends/cpu_backend.h"
 #include "kernels/clustering/clustering.h"
 
 namespace vigil {
@@ -26,15 +25,6 @@ std::vector<int> draw_starts(int samples, int states, int restarts, std::uint64_
     append(starts, own);
   }
   return starts;
-}
-
-// Templates are made while the job is planned, where the job runner does not answer a fault.
-std::vector<Clustering> cluster_anywhere(const ClusteringProblem& problem, const Context& context) {
-  try {
-    return context.backend.run(kClusterMaps, problem, context.advance);
-  } catch (const DeviceFault&) {
-    return make_cpu_backend()->run(kClusterMaps, problem, context.portion(0).advance);
-  }
 }
 
 // likeness[pattern][map]
@@ -96,12 +86,12 @@ void add_field_power_peaks(const Epochs& epochs, std::vector<float>& peaks) {
 }
 
 MapFit fit_maps(std::span<const float> samples, int channels, int states, int restarts,
-                std::uint64_t seed, const Context& context) {
+                std::uint64_t seed, Backend& backend, const Advance& advance) {
   const std::vector<int> starts =
       draw_starts(static_cast<int>(samples.size() / channels), states, restarts, seed);
   const ClusteringProblem problem{samples, channels, states, starts};
   const Clustering best =
-      std::ranges::max(cluster_anywhere(problem, context), {}, &Clustering::explained);
+      std::ranges::max(backend.run(kClusterMaps, problem, advance), {}, &Clustering::explained);
   MapFit fit{.explained_variance = best.explained / problem.total_squares()};
   fit.cross_validation =
       (1 - fit.explained_variance) * std::pow((channels - 1.0) / (channels - 1 - states), 2);

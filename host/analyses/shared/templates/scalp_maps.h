@@ -30,7 +30,7 @@ struct MapFit {
 
 // The best of `restarts`. There must be more samples than states.
 MapFit fit_maps(std::span<const float> samples, int channels, int states, int restarts,
-                std::uint64_t seed, const Context& context);
+                std::uint64_t seed, Backend& backend, const Advance& advance);
 
 // In the order, and with the signs, in which they are most like `patterns`.
 ScalpMaps matched_to(const ScalpMaps& maps, const ScalpMaps& patterns);
