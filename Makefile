@@ -11,8 +11,13 @@ all: configure
 configure:
 	@deploy/setup.sh build
 	@test -f build/build.ninja || cmake -S . -B build -G Ninja
+	@! grep -q '^VIGIL_CUDA:STRING=DRIVER' build/CMakeCache.txt || cmake -B build -DVIGIL_CUDA=AUTO
 
-demo: all
+# A first result need not wait for CUDA where it could not run. Every other target adds it.
+demo:
+	@deploy/setup.sh build
+	@test -f build/build.ninja || cmake -S . -B build -G Ninja -DVIGIL_CUDA=DRIVER
+	cmake --build build --parallel $(JOBS) --target vigil
 	build/bin/vigil demo --out build/demo
 
 test: configure

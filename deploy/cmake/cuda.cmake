@@ -1,5 +1,6 @@
 # Finds the CUDA toolkit and sets VIGIL_HAS_CUDA.
-set(VIGIL_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO for where there is a toolkit")
+set(VIGIL_CUDA AUTO CACHE STRING
+    "Build the CUDA back end: ON, OFF, AUTO where there is a toolkit, DRIVER where there is a driver too")
 set(VIGIL_CUDA_ARCHITECTURES 75 CACHE STRING "As CMAKE_CUDA_ARCHITECTURES, or release for sm_75 to sm_120")
 
 set(VIGIL_HAS_CUDA OFF)
@@ -8,12 +9,17 @@ if(NOT VIGIL_CUDA)
 endif()
 
 macro(vigil_go_without_cuda reason)
-  if(NOT VIGIL_CUDA STREQUAL "AUTO")
+  if(NOT VIGIL_CUDA MATCHES "^(AUTO|DRIVER)$")
     message(FATAL_ERROR "VIGIL_CUDA is ${VIGIL_CUDA}, but ${reason}.")
   endif()
   message(STATUS "Building without CUDA: ${reason}")
   return()
 endmacro()
+
+# The second is how Windows shows a GPU to Linux.
+if(VIGIL_CUDA STREQUAL "DRIVER" AND NOT EXISTS /proc/driver/nvidia AND NOT EXISTS /dev/dxg)
+  vigil_go_without_cuda("there is no NVIDIA driver. `make` adds it")
+endif()
 
 if(NOT CMAKE_CUDA_COMPILER)
   find_program(VIGIL_NVCC NAMES $ENV{CUDACXX} nvcc PATHS ENV CUDA_HOME /usr/local/cuda PATH_SUFFIXES bin)
