@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 vigil_define_profile(test LEVEL -O0 HEADERS ${standard} gmock/gmock.h)
+target_link_libraries(profile_test PRIVATE GTest::gmock)
 vigil_add_folders(.)
