@@ -5,6 +5,8 @@ namespace vigil::hdf5 {
 std::unique_lock<std::recursive_mutex> lock_library() {
   static std::recursive_mutex mutex;
   std::unique_lock lock(mutex);
+  // After a damaged file, the library's own cleaning up at exit can crash.
+  [[maybe_unused]] static const herr_t no_cleanup = H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   return lock;
 }
@@ -13,6 +15,12 @@ Handle::~Handle() {
   if (!valid()) return;
   const auto lock = lock_library();
   H5Idec_ref(id_);
+}
+
+Handle unlocked_access() {
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_file_locking(access, /*use_file_locking=*/false, /*ignore_when_disabled=*/true);
+  return access;
 }
 
 Handle text_type() {

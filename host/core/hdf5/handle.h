@@ -26,6 +26,11 @@ class Handle {
   hid_t id_;
 };
 
+// For opening a file without the library's lock on it, which cluster file systems often cannot
+// give, and which fails while h5py or MATLAB has the file open. vigil changes no file that others
+// can see.
+Handle unlocked_access();
+
 // Variable-length UTF-8.
 Handle text_type();
 

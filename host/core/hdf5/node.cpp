@@ -1,9 +1,14 @@
 #include "host/core/hdf5/node.h"
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 
 #include "host/core/errors.h"
+#include "host/core/hdf5/fault_guard.h"
 #include "host/core/hdf5/handle.h"
 #include "host/core/text.h"
 
@@ -42,18 +47,43 @@ bool is_single(hid_t attribute) {
   return H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) == 1;
 }
 
+// Around every call that makes the library look into a file.
+class Reading {
+ public:
+  Reading(const std::string& file, double bytes) : guard_(file, bytes) {}
+
+ private:
+  std::unique_lock<std::recursive_mutex> lock_ = lock_library();
+  FaultGuard guard_;
+};
+
+bool is_being_written(const std::filesystem::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool is_locked = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  close(descriptor);
+  return is_locked;
+}
+
 }  // namespace
 
 Node Node::open(const std::filesystem::path& path, const std::string& name) {
-  const auto lock = lock_library();
-  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
-  hsize_t bytes = 0;
-  H5Fget_filesize(file, &bytes);
-  return {Handle(H5Oopen(file, "/", H5P_DEFAULT)), name, static_cast<std::int64_t>(bytes)};
+  std::error_code unknown;
+  const auto bytes = static_cast<std::int64_t>(std::filesystem::file_size(path, unknown));
+  const Reading reading(name, static_cast<double>(bytes));
+  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, unlocked_access()));
+  if (!file.valid() && is_being_written(path)) {
+    throw InputError("{}: another program is writing it. Close it there first.", name);
+  }
+  return {Handle(H5Oopen(file, "/", H5P_DEFAULT)), name, bytes};
 }
 
 Node::Node(Handle handle, std::string file, std::int64_t file_bytes)
-    : handle_(std::make_shared<Handle>(std::move(handle))),
+    : handle_(new Handle(std::move(handle)),
+              [file, file_bytes](const Handle* closed) {
+                const Reading reading(file, static_cast<double>(file_bytes));
+                delete closed;
+              }),
       file_(std::move(file)),
       file_bytes_(file_bytes) {
   require(handle_->valid());
@@ -61,9 +91,7 @@ Node::Node(Handle handle, std::string file, std::int64_t file_bytes)
 }
 
 void Node::require(bool succeeded) const {
-  if (!succeeded)
-    throw InputError("{}: is damaged: its HDF5 contents cannot be read. Copy or export it again.",
-                     file_);
+  if (!succeeded) throw InputError("{}", damage_message(file_));
 }
 
 void Node::inspect_dataset() {
@@ -96,7 +124,7 @@ void Node::inspect_dataset() {
 }
 
 std::vector<std::string> Node::children() const {
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   std::vector<std::string> names;
   const auto add = [](hid_t, const char* name, const H5L_info_t* link, void* list) {
     if (link->type == H5L_TYPE_HARD)
@@ -108,7 +136,7 @@ std::vector<std::string> Node::children() const {
 }
 
 std::optional<Node> Node::find(const std::string& path) const {
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   const std::size_t slash = path.find('/');
   const std::string first = path.substr(0, slash);
   H5L_info_t link;
@@ -124,7 +152,7 @@ Node Node::at(const std::string& path) const {
 }
 
 std::string Node::text_attribute(const std::string& name) const {
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   if (H5Aexists(*handle_, name.c_str()) <= 0) return {};
   const Handle attribute(H5Aopen(*handle_, name.c_str(), H5P_DEFAULT));
   if (!is_single(attribute)) return {};
@@ -135,7 +163,7 @@ std::string Node::text_attribute(const std::string& name) const {
 }
 
 std::optional<double> Node::number_attribute(const std::string& name) const {
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   if (H5Aexists(*handle_, name.c_str()) <= 0) return {};
   const Handle attribute(H5Aopen(*handle_, name.c_str(), H5P_DEFAULT));
   double value = 0;
@@ -146,7 +174,7 @@ std::optional<double> Node::number_attribute(const std::string& name) const {
 template <class T>
 std::vector<T> Node::read_block(std::span<const std::int64_t> first,
                                 std::span<const std::int64_t> count) const {
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   require(holds_ == Holds::kNumbers && first.size() == shape_.size() &&
           count.size() == shape_.size());
   hsize_t values = size_ > 0 ? 1 : 0;
@@ -180,7 +208,7 @@ void Node::stream(const std::function<void(std::span<const double>)>& sink) cons
   // Whole chunks at a time, so that none is unpacked twice.
   std::array<hsize_t, H5S_MAX_RANK> chunk{1};
   {
-    const auto lock = lock_library();
+    const Reading reading(file_, work_bytes());
     H5Pget_chunk(Handle(H5Dget_create_plist(*handle_)), H5S_MAX_RANK, chunk.data());
   }
   const auto chunk_rows = std::clamp<std::int64_t>(chunk[0], 1, shape_[0]);
@@ -194,7 +222,7 @@ void Node::stream(const std::function<void(std::span<const double>)>& sink) cons
 
 std::vector<std::string> Node::texts() const {
   if (size_ == 0) return {};
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   auto texts = read_strings(Handle(H5Dget_type(*handle_)), size_, [&](hid_t type, void* out) {
     return H5Dread(*handle_, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, out);
   });
@@ -203,7 +231,7 @@ std::vector<std::string> Node::texts() const {
 }
 
 void Node::for_each_target(const std::function<void(const Node&)>& visit) const {
-  const auto lock = lock_library();
+  const Reading reading(file_, work_bytes());
   std::vector<hobj_ref_t> references(size_);
   require(holds_ == Holds::kReferences && H5Dread(*handle_, H5T_STD_REF_OBJ, H5S_ALL, H5S_ALL,
                                                   H5P_DEFAULT, references.data()) >= 0);

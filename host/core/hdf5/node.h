@@ -49,6 +49,8 @@ class Node {
   Node(Handle handle, std::string file, std::int64_t file_bytes);
   void inspect_dataset();
   void require(bool succeeded) const;
+  // The most that one call can make the library go through, unpacked.
+  double work_bytes() const { return static_cast<double>(file_bytes_) + 8.0 * size_; }
   template <class T>
   std::vector<T> read_block(std::span<const std::int64_t> first,
                             std::span<const std::int64_t> count) const;

@@ -65,7 +65,7 @@ void write_raw_dataset(hid_t file, const std::string& name, const Array& array, 
 // Adds the dataset to the file without writing its values, and returns where they belong.
 haddr_t make_room(const std::filesystem::path& path, const StreamedArray& array) {
   const auto lock = lock_library();
-  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
+  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, unlocked_access()));
   const Handle creation = timeless(H5P_DATASET_CREATE);
   H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
