@@ -5,6 +5,7 @@
 
 #include <cerrno>
 #include <random>
+#include <utility>
 
 #include "host/core/errors.h"
 
@@ -21,6 +22,22 @@ void flush_folder(const std::filesystem::path& folder) {
 
 }  // namespace
 
+std::optional<Shortage::Of> shortage_behind(int error) {
+  if (error == ENOSPC || error == EDQUOT) return Shortage::Of::kDisk;
+  if (error == EMFILE || error == ENFILE) return Shortage::Of::kDescriptors;
+  return {};
+}
+
+void throw_write_error(const std::filesystem::path& path, int error) {
+  const std::optional<Shortage::Of> shortage = shortage_behind(error);
+  const std::string message = fmt::format(
+      "{}: cannot be written ({}). {}", path.string(), std::generic_category().message(error),
+      shortage == Shortage::Of::kDescriptors ? "Raise `ulimit -n`."
+                                             : "Check the folder and the free space.");
+  if (shortage) throw Shortage(*shortage, message);
+  throw StorageError("{}", message);
+}
+
 AtomicFile::AtomicFile(std::filesystem::path destination) : destination_(std::move(destination)) {
   std::random_device entropy;
   temporary_ = destination_.parent_path() / fmt::format(".{:08x}{:08x}.part", entropy(), entropy());
@@ -29,7 +46,7 @@ AtomicFile::AtomicFile(std::filesystem::path destination) : destination_(std::mo
 }
 
 AtomicFile::~AtomicFile() {
-  close(descriptor_);
+  if (descriptor_ >= 0) close(descriptor_);
   if (!committed_) unlink(temporary_.c_str());
 }
 
@@ -42,7 +59,8 @@ void AtomicFile::append(std::string_view bytes) {
 }
 
 void AtomicFile::flush() {
-  if (fsync(descriptor_) != 0) fail();
+  if (descriptor_ < 0) return;
+  if (fsync(descriptor_) != 0 || close(std::exchange(descriptor_, -1)) != 0) fail();
 }
 
 void AtomicFile::commit() {
@@ -50,12 +68,6 @@ void AtomicFile::commit() {
   if (rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
   committed_ = true;
   flush_folder(destination_.parent_path());
-}
-
-void AtomicFile::fail() const {
-  const std::string cause = std::generic_category().message(errno);
-  throw StorageError("{}: cannot be written ({}). Check the folder and the free space.",
-                     destination_.string(), cause);
 }
 
 void write_whole_file(const std::filesystem::path& destination, std::string_view bytes) {
