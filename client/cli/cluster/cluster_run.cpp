@@ -73,17 +73,21 @@ class Submission {
       const std::string throttle =
           arguments_.has("slurm-at-once") ? "%" + arguments_.text("slurm-at-once") : "";
       array.push_back("--array=" + slurm::index_ranges(tasks_) + throttle);
-      made.set_array_job(jobs_.emplace_back(slurm::submit(array, folder_ / "task.sh")));
+      made.set_array_job(jobs_.emplace_back(slurm::submit(array, folder_ / "task.sh")).number);
       merge.push_back("--dependency=afterany:" + made.array_job());
+      // Given several clusters to choose from, the merge could land where that number is another
+      // job.
+      if (!jobs_[0].cluster.empty()) merge.push_back("--clusters=" + jobs_[0].cluster);
     }
-    made.set_merge_job(jobs_.emplace_back(slurm::submit(merge, folder_ / "merge.sh")));
+    made.set_merge_job(jobs_.emplace_back(slurm::submit(merge, folder_ / "merge.sh")).number);
+    made.set_cluster(to_utf8(jobs_.back().cluster));
     made.set_tasks(static_cast<int>(tasks_.size()));
     made.set_logs(to_utf8(folder_.string()));
     return made;
   }
 
   // The merge first, or the end of the array would start it.
-  void cancel() const { slurm::cancel({jobs_.rbegin(), jobs_.rend()}); }
+  void cancel() const { std::for_each(jobs_.rbegin(), jobs_.rend(), slurm::cancel); }
 
   void await() const {
     ProgressBar bar(analysis_.name);
@@ -98,7 +102,7 @@ class Submission {
       throw std::runtime_error(
           fmt::format("the merge, job {}, ended without a result; see {}. The same command goes on "
                       "from the finished work.",
-                      jobs_.back(), (folder_ / "merge.log").string()));
+                      jobs_.back().number, (folder_ / "merge.log").string()));
     }
   }
 
@@ -173,7 +177,7 @@ class Submission {
   std::vector<std::filesystem::path> awaited_;
   std::vector<std::string> forecast_;
   std::filesystem::path folder_;
-  std::vector<std::string> jobs_;
+  std::vector<slurm::JobId> jobs_;
 };
 
 }  // namespace
@@ -201,8 +205,9 @@ void run_on_cluster(const Analysis& analysis, const Message& spec, const Argumen
     throw;
   }
   print_note(fmt::format(
-      "Submitted {}{}, and the merge as job {}. Logs: {}", count_of(made.tasks(), "task"),
-      made.tasks() > 0 ? " as job " + made.array_job() : "", made.merge_job(), made.logs()));
+      "Submitted {}{}, and the merge as job {}{}. Logs: {}", count_of(made.tasks(), "task"),
+      made.tasks() > 0 ? " as job " + made.array_job() : "", made.merge_job(),
+      made.cluster().empty() ? "" : ", on cluster " + made.cluster(), made.logs()));
   if (arguments.has("detach"))
     return print_line(arguments.has("json") ? to_json(made) : made.merge_job());
   try {

@@ -5,7 +5,6 @@
 #include "client/cli/cluster/process.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
-#include "host/core/vectors.h"
 
 namespace vigil::cli::slurm {
 namespace {
@@ -16,6 +15,12 @@ std::optional<double> setting(const std::string& configuration, const std::strin
   const std::size_t first = configuration.find('=', at) + 1;
   return parse_number(
       trim(configuration.substr(first, configuration.find_first_of(",\n", first) - first)));
+}
+
+ProcessEnd run_about(const JobId& job, std::vector<std::string> words) {
+  if (!job.cluster.empty()) words.insert(words.begin() + 1, "--clusters=" + job.cluster);
+  words.push_back(job.number);
+  return run_process(words);
 }
 
 }  // namespace
@@ -49,15 +54,16 @@ std::string log_pattern(const std::filesystem::path& folder, const std::string& 
   return escaped + "/" + pattern;
 }
 
-std::string submit(std::vector<std::string> options, const std::filesystem::path& script) {
+JobId submit(std::vector<std::string> options, const std::filesystem::path& script) {
   options.insert(options.begin(), {"sbatch", "--parsable"});
   options.push_back(script.string());
   const ProcessEnd end = run_process(options);
   // Sites' plugins print notices of their own around the line "ID" or "ID;CLUSTER".
   for (const std::string& line : split(end.output, '\n')) {
-    std::string id = line.substr(0, line.find(';'));
+    const std::vector<std::string> parts = split(line, ';');
+    const std::string& id = parts[0];
     if (end.succeeded && !id.empty() && id.find_first_not_of("0123456789") == std::string::npos)
-      return id;
+      return {id, parts.size() > 1 ? parts[1] : ""};
   }
   throw InputError(
       "Slurm refused the job: {}\nCheck the --slurm options. --slurm-tasks makes the array "
@@ -65,16 +71,15 @@ std::string submit(std::vector<std::string> options, const std::filesystem::path
       trim(end.output));
 }
 
-bool may_be_active(const std::string& job) {
-  const ProcessEnd listed = run_process({"squeue", "--noheader", "--format=%T", "--jobs", job});
-  return listed.succeeded ? !trim(listed.output).empty()
-                          : listed.output.find("Invalid job id") == std::string::npos;
+bool may_be_active(const JobId& job) {
+  const ProcessEnd listed = run_about(job, {"squeue", "--noheader", "--format=%T", "--jobs"});
+  if (!listed.succeeded) return listed.output.find("Invalid job id") == std::string::npos;
+  // Asked about another cluster, it may print that cluster's name first.
+  return std::ranges::any_of(split(listed.output, '\n'), [](const std::string& line) {
+    return !line.empty() && !line.starts_with("CLUSTER:");
+  });
 }
 
-void cancel(const std::vector<std::string>& jobs) {
-  std::vector<std::string> words{"scancel"};
-  append(words, jobs);
-  if (!jobs.empty()) run_process(words);
-}
+void cancel(const JobId& job) { run_about(job, {"scancel"}); }
 
 }  // namespace vigil::cli::slurm
