@@ -25,11 +25,13 @@ SMALL_JOB = (*FISTS, "--channels", MOTOR_9, "--step=0.1", "--permutations=31")
 
 
 def core_seconds_of(server: Server) -> float:
-    """Processor time so far, of the server and of every command that has ended."""
+    """Processor time so far, of the server, its workers and every command that has ended."""
     commands = resource.getrusage(resource.RUSAGE_CHILDREN)
-    fields = Path(f"/proc/{server.process.pid}/stat").read_text().rpartition(")")[2].split()
-    server_s = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-    return commands.ru_utime + commands.ru_stime + server_s
+    ticks = 0
+    for process in (server.process.pid, *server.workers(), *server.workers("vigil-nursery")):
+        fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+        ticks += sum(map(int, fields[11:15]))  # its own, and that of the children it has reaped
+    return commands.ru_utime + commands.ru_stime + ticks / os.sysconf("SC_CLK_TCK")
 
 
 def decode_all(files: Sequence[Path], seeds: range, out: Path, ways: Sequence[list[str]]) -> float:
@@ -57,13 +59,14 @@ def client_flags(server: Server, folder: Path) -> list[list[str]]:
 def serve_round(
     server: Server, files: Sequence[Path], seeds: range, out: Path, clients: Sequence[list[str]]
 ) -> tuple[float, float]:
-    """The seconds taken, and the server's largest resident memory in MB."""
+    """The seconds taken, and the largest memory of the server and its workers in MB."""
     done = threading.Event()
 
     def peak_mb() -> float:
         peak = 0.0
         while not done.wait(0.5):
-            peak = max(peak, server.metric("process_resident_memory_bytes") / 1e6)
+            held = map(server.metric, ("process_resident_memory", "vigil_worker_memory"))
+            peak = max(peak, sum(held) / 1e6)
         return peak
 
     with ThreadPoolExecutor(1) as sampler:
@@ -90,6 +93,7 @@ def main() -> None:
             local_s = SAMPLE * decode_all(files, seeds[::SAMPLE], folder / "local", local)
             middle = core_seconds_of(server)
             served_s, peak_mb = serve_round(server, files, seeds, folder / "served", clients)
+            time.sleep(0.5)  # until the last workers are reaped
             end = core_seconds_of(server)
             rounds.append((local_s, served_s, SAMPLE * (middle - start), end - middle, peak_mb))
         same = sum(

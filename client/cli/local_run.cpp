@@ -56,7 +56,7 @@ void work_here(const Analysis& analysis, const Arguments& arguments,
   if (request == "auto" && !analysis.traits.uses_backend) request = "cpu";
   const BackendChoice choice = choose_backend(request, arguments.text("instruction-set"));
   const std::string note = fmt::format("Running on {}: {}.", choice.backend->name(), choice.reason);
-  catch_interrupts();
+  const PromptExit on_interrupt;
   StageBars bars(analysis.name, request == "cpu" ? "" : note);
   Inputs inputs;
   const Progress progress = [&](Stage stage, double finished) {

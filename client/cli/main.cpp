@@ -1,4 +1,5 @@
 #include <malloc.h>
+#include <unistd.h>
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
@@ -6,7 +7,9 @@
 #include "client/cli/command.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
+#include "host/core/hdf5/fault_guard.h"
 #include "host/core/version.h"
+#include "host/server/workers/worker_main.h"
 
 namespace vigil::cli {
 namespace {
@@ -99,6 +102,8 @@ int main(int argc, char** argv) {
   // unit hands back what is free when it ends.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
+  vigil::server::work_if_asked(argc, argv);
+  vigil::hdf5::exit_on_library_faults(STDERR_FILENO, "vigil: ", "\n", kBadInput);
   try {
     const int status = parse_and_run(argc, argv);
     return std::fflush(stdout) == 0 ? status : fail(kFailed, "cannot write to standard output.");

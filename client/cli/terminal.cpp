@@ -8,13 +8,17 @@
 #include <cmath>
 #include <csignal>
 #include <cstdio>
+#include <tuple>
 
 #include "host/core/text.h"
 
 namespace vigil::cli {
 namespace {
 
+constexpr unsigned kPromptExitS = 5;
+
 std::atomic<bool> interrupt_seen = false;
+std::atomic<bool> exits_promptly = false;
 
 void print_safely(std::string_view text, std::FILE* stream) {
   std::string line = to_utf8(text) + '\n';
@@ -53,13 +57,31 @@ std::string wrap(std::string_view text, std::size_t width, std::size_t indent) {
 
 void catch_interrupts() {
   struct sigaction action {};
-  action.sa_handler = [](int) { interrupt_seen = true; };
+  action.sa_handler = [](int) {
+    interrupt_seen = true;
+    if (exits_promptly) alarm(kPromptExitS);
+  };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
 }
 
 bool interrupted() { return interrupt_seen; }
+
+PromptExit::PromptExit() {
+  std::signal(SIGALRM, [](int) {
+    constexpr std::string_view kWords = "vigil: cancelled.\n";
+    std::ignore = write(STDERR_FILENO, kWords.data(), kWords.size());
+    _exit(1);
+  });
+  exits_promptly = true;
+  catch_interrupts();
+}
+
+PromptExit::~PromptExit() {
+  exits_promptly = false;
+  alarm(0);
+}
 
 ProgressBar::ProgressBar(std::string label)
     : label_(std::move(label)), on_terminal_(isatty(STDERR_FILENO) == 1) {}

@@ -19,6 +19,16 @@ std::string wrap(std::string_view text, std::size_t width, std::size_t indent = 
 void catch_interrupts();
 bool interrupted();
 
+// Catches interrupts. While it lives, work that has not heeded one within a few seconds is stuck,
+// and the process ends.
+class PromptExit {
+ public:
+  PromptExit();
+  ~PromptExit();
+  PromptExit(const PromptExit&) = delete;
+  PromptExit& operator=(const PromptExit&) = delete;
+};
+
 // A bar on a terminal; elsewhere a line every ten seconds. It leaves nothing on the screen.
 class ProgressBar {
  public:

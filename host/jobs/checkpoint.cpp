@@ -52,9 +52,7 @@ Values stored_values(const StoredArray& stored) {
   }
 }
 
-std::optional<v1::Checkpoint> intact_checkpoint(const std::filesystem::path& path) {
-  const std::string contents = read_whole_file(path).value_or("");
-  const std::string_view bytes = contents;
+std::optional<v1::Checkpoint> intact_checkpoint(std::string_view bytes) {
   if (bytes.size() < kChecksumDigits) return {};
   const std::string_view body = bytes.substr(kChecksumDigits);
   v1::Checkpoint checkpoint;
@@ -91,7 +89,11 @@ std::string encode_checkpoint(const std::string& key, const UnitOutput& output) 
 
 std::optional<UnitOutput> read_checkpoint(const std::filesystem::path& path,
                                           const std::string& key) {
-  const std::optional<v1::Checkpoint> checkpoint = intact_checkpoint(path);
+  return decode_checkpoint(read_whole_file(path).value_or(""), key);
+}
+
+std::optional<UnitOutput> decode_checkpoint(std::string_view bytes, const std::string& key) {
+  const std::optional<v1::Checkpoint> checkpoint = intact_checkpoint(bytes);
   if (!checkpoint) return {};
   if (checkpoint->format_version() > kCheckpointFormatVersion) {
     throw InputError("A checkpoint has format {}, and this program reads up to {}. Update vigil.",

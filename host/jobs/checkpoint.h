@@ -18,5 +18,6 @@ std::string encode_checkpoint(const std::string& key, const UnitOutput& output);
 // Throws InputError for a newer format.
 std::optional<UnitOutput> read_checkpoint(const std::filesystem::path& path,
                                           const std::string& key);
+std::optional<UnitOutput> decode_checkpoint(std::string_view bytes, const std::string& key);
 
 }  // namespace vigil

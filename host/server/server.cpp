@@ -7,6 +7,7 @@
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -15,14 +16,14 @@
 
 #include "host/core/errors.h"
 #include "host/core/version.h"
-#include "host/jobs/backends.h"
 #include "host/server/common/address.h"
 #include "host/server/common/log.h"
-#include "host/server/common/pem.h"
-#include "host/server/common/refusal.h"
+#include "host/server/gate/listener.h"
+#include "host/server/gate/tls.h"
+#include "host/server/housekeeping.h"
 #include "host/server/job_service.h"
 #include "host/server/live/live_service.h"
-#include "host/server/workers/job_board.h"
+#include "host/server/scheduling/job_board.h"
 
 namespace vigil::server {
 namespace {
@@ -33,15 +34,17 @@ constexpr int kMaxMessageBytes = 4 << 20;
 constexpr int kKeepaliveMs = 20000;
 
 constexpr Metric kFreeDisk{"vigil_disk_free_bytes", "Free space where the data folder is."};
-constexpr Metric kResident{"process_resident_memory_bytes", "Resident memory."};
+constexpr Metric kResident{"process_resident_memory_bytes",
+                           "Resident memory, without the workers."};
 
-// By full name, for health checks.
-using Services = std::map<std::string, std::unique_ptr<grpc::Service>>;
+std::atomic<bool> hangup_seen = false;
+
+using Services = std::vector<std::unique_ptr<grpc::Service>>;
 
 Services make_services(const Facilities& facilities, Gate& gate, JobBoard& board) {
   Services services;
-  services["vigil.v1.JobService"] = make_job_service(facilities, gate, board);
-  services["vigil.v1.LiveService"] = make_live_service(facilities, gate);
+  services.push_back(make_job_service(facilities, gate, board));
+  services.push_back(make_live_service(facilities, gate));
   return services;
 }
 
@@ -49,8 +52,11 @@ void require_safe_exposure(const Settings& settings) {
   const bool local = is_local_address(settings.listen, "--listen");
   const bool local_metrics =
       settings.metrics.empty() || is_local_address(settings.metrics, "--metrics");
-  if (settings.tls_certificate.empty() != settings.tls_key.empty()) {
+  if (settings.tls.certificate.empty() != settings.tls.key.empty()) {
     throw InputError("--tls-cert and --tls-key belong together. Give both.");
+  }
+  if (!settings.tls.client_authority.empty() && settings.tls.key.empty()) {
+    throw InputError("--tls-client-ca needs TLS. Give --tls-cert and --tls-key.");
   }
   if (settings.insecure) return;
   if (!local_metrics) {
@@ -60,7 +66,7 @@ void require_safe_exposure(const Settings& settings) {
         settings.metrics);
   }
   if (local) return;
-  if (settings.tls_certificate.empty()) {
+  if (settings.tls.certificate.empty()) {
     throw InputError(
         "--listen {}: other machines could reach this, so it needs TLS. Give "
         "--tls-cert and --tls-key, or --insecure.",
@@ -74,19 +80,18 @@ void require_safe_exposure(const Settings& settings) {
   }
 }
 
-std::shared_ptr<grpc::ServerCredentials> credentials_of(const Settings& settings) {
-  if (settings.tls_certificate.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options;
-  options.pem_key_cert_pairs.push_back(
-      {read_pem(settings.tls_key), read_pem(settings.tls_certificate)});
-  return grpc::SslServerCredentials(options);
-}
-
 void set_up_process() {
   umask(S_IRWXG | S_IRWXO);
   // A closed log pipe or a file-size limit must fail one write, and not the process.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGHUP, [](int) { hangup_seen = true; });
+  // Whoever started the server may have left this ignored, and then no worker's end could be read.
+  std::signal(SIGCHLD, SIG_DFL);
+  rlimit descriptors{};
+  getrlimit(RLIMIT_NOFILE, &descriptors);
+  descriptors.rlim_cur = descriptors.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &descriptors);
   gpr_set_log_function([](gpr_log_func_args* entry) {
     log_event("grpc", {{"message", entry->message}});
   });
@@ -96,28 +101,29 @@ void set_up_process() {
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 }
 
-std::unique_ptr<grpc::Server> start_listening(const Settings& settings, const Services& services,
-                                              int& port) {
+using Acceptor = grpc::experimental::ExternalConnectionAcceptor;
+
+struct Rpc {
+  std::unique_ptr<Acceptor> acceptor;
+  std::unique_ptr<grpc::Server> server;
+};
+
+Rpc start_rpc(const Tls& tls, const Services& services) {
+  using Connections = grpc::ServerBuilder::experimental_type::ExternalConnectionType;
   grpc::ServerBuilder builder;
-  builder.AddListeningPort(settings.listen, credentials_of(settings), &port);
+  Rpc rpc{builder.experimental().AddExternalConnectionAcceptor(Connections::FROM_FD,
+                                                               tls.credentials())};
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
-  // Otherwise a second server could bind the same port and take half the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Pings find clients that vanished without closing their connection.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              kKeepaliveMs / 4);
-  for (const auto& [name, service] : services) builder.RegisterService(service.get());
-  std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
-  if (!server) {
-    throw InputError("--listen {}: cannot listen there. Check that the port is free{}.",
-                     settings.listen,
-                     settings.tls_key.empty() ? "" : " and that the key fits the certificate");
-  }
-  for (const auto& [name, service] : services)
-    server->GetHealthCheckService()->SetServingStatus(name, true);
-  return server;
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, kKeepaliveMs);
+  for (const auto& service : services) builder.RegisterService(service.get());
+  rpc.server = builder.BuildAndStart();
+  if (!rpc.server) throw InputError("gRPC does not start. Check the certificates, if any.");
+  return rpc;
 }
 
 double resident_memory_bytes() {
@@ -127,18 +133,75 @@ double resident_memory_bytes() {
   return resident_pages * getpagesize();
 }
 
-void keep_house_until(const std::function<bool()>& should_stop, JobBoard& board) {
-  for (auto next_sweep = std::chrono::steady_clock::now(); !should_stop();) {
-    if (std::chrono::steady_clock::now() >= next_sweep) {
-      next_sweep += 1h;
-      try {
-        board.expire_uploads();
-      } catch (const std::exception&) {
-        log_event("sweep_failed", {{"code", name_of(failure_of(std::current_exception()).code)}});
-      }
-    }
+void refresh_gauges(const Facilities& facilities, JobBoard& board) {
+  board.refresh_gauges();
+  facilities.workers.refresh_gauges();
+  facilities.metrics.set(kFreeDisk, static_cast<double>(facilities.store.folder.free_bytes()));
+  facilities.metrics.set(kResident, resident_memory_bytes());
+}
+
+void log_start(const Facilities& facilities, const std::string& address, Gate& gate) {
+  const auto on_if = [](bool is_on) { return is_on ? "on" : "off"; };
+  const v1::WorkerReply::Greeting& facts = facilities.workers.facts();
+  log_event("listening", {{"address", address},
+                          {"version", std::string(version())},
+                          {"backend", facts.backend()},
+                          {"tls", on_if(!facilities.settings.tls.key.empty())},
+                          {"tokens", on_if(gate.tokens().any_issued())},
+                          {"landlock", on_if(facts.files_confined())},
+                          {"seccomp", on_if(facts.calls_confined())}});
+}
+
+void reload(Tls& tls) {
+  try {
+    tls.reload();
+    log_event("reloaded");
+  } catch (const InputError& error) {
+    // It names only the operator's own files.
+    log_event("reload_failed", {{"message", error.what()}});
+  }
+}
+
+void serve_with(const Facilities& facilities, Tls& tls, Listener& listener,
+                const std::function<void(const Addresses&)>& on_listening,
+                const std::function<bool()>& should_stop) {
+  Gate gate(facilities);
+  JobBoard board(facilities);
+  const Services services = make_services(facilities, gate, board);
+  const Rpc rpc = start_rpc(tls, services);
+  Housekeeping housekeeping(facilities, board, listener, [&](const std::string& name, bool serves) {
+    rpc.server->GetHealthCheckService()->SetServingStatus(name, serves);
+  });
+  // Connections and scrapes use all of the above, so they must end first.
+  const std::unique_ptr<Listener, void (*)(Listener*)> accepting(&listener,
+                                                                 [](Listener* l) { l->stop(); });
+  const std::unique_ptr<Metrics, void (*)(Metrics*)> scrapes(&facilities.metrics,
+                                                             [](Metrics* m) { m->stop(); });
+  listener.start([&](int listening, int connection) {
+    Acceptor::NewConnectionParameters handed{listening, connection};
+    rpc.acceptor->HandleNewConnection(&handed);
+  });
+  Addresses addresses{listener.address()};
+  if (const std::string& address = facilities.settings.metrics; !address.empty()) {
+    addresses.metrics =
+        facilities.metrics.expose(address, [&] { refresh_gauges(facilities, board); });
+  }
+  log_start(facilities, addresses.service, gate);
+  on_listening(addresses);
+  while (!should_stop()) {
+    if (hangup_seen.exchange(false)) reload(tls);
+    housekeeping.do_chores();
     std::this_thread::sleep_for(20ms);
   }
+
+  log_event("draining");
+  rpc.server->GetHealthCheckService()->Shutdown();
+  gate.close();
+  board.drain();
+  listener.stop();
+  rpc.server->Shutdown(std::chrono::system_clock::now() + 500ms);
+  housekeeping.close();
+  log_event("stopped");
 }
 
 }  // namespace
@@ -147,42 +210,14 @@ void serve(const Settings& settings, const std::function<void(const Addresses&)>
            const std::function<bool()>& should_stop) {
   set_up_process();
   require_safe_exposure(settings);
-  const BackendChoice choice = choose_backend(settings.backend);
-  DataFolder folder(settings.data, settings.min_free_bytes);
-  Uploads uploads(folder, settings.max_upload_bytes);
+  Tls tls(settings.tls);
+  Store store(settings);
+  store.folder.claim();
+  store.sweep_up();
+  Listener listener(settings.listen);
   Metrics metrics;
-  const Facilities facilities{settings, folder, uploads, metrics, *choice.backend};
-  Gate gate(facilities);
-  JobBoard board(facilities);
-  const Services services = make_services(facilities, gate, board);
-  int port = 0;
-  const std::unique_ptr<grpc::Server> server = start_listening(settings, services, port);
-
-  Addresses addresses{with_port(settings.listen, port)};
-  // Scrapes read the board, so they must end before it does.
-  const std::unique_ptr<Metrics, void (*)(Metrics*)> scrapes(&metrics,
-                                                             [](Metrics* m) { m->stop(); });
-  if (!settings.metrics.empty()) {
-    addresses.metrics = metrics.expose(settings.metrics, [&] {
-      board.refresh_gauges();
-      metrics.set(kFreeDisk, static_cast<double>(folder.free_bytes()));
-      metrics.set(kResident, resident_memory_bytes());
-    });
-  }
-  log_event("listening", {{"address", addresses.service},
-                          {"version", std::string(version())},
-                          {"backend", choice.backend->name()},
-                          {"tls", settings.tls_key.empty() ? "off" : "on"},
-                          {"tokens", gate.tokens().any_issued() ? "on" : "off"}});
-  on_listening(addresses);
-  keep_house_until(should_stop, board);
-
-  log_event("draining");
-  server->GetHealthCheckService()->Shutdown();
-  gate.close();
-  board.drain();
-  server->Shutdown(std::chrono::system_clock::now() + 500ms);
-  log_event("stopped");
+  Workers workers(settings, store, metrics);
+  serve_with({settings, store, metrics, workers}, tls, listener, on_listening, should_stop);
 }
 
 }  // namespace vigil::server

@@ -12,8 +12,8 @@ struct Addresses {
   std::string metrics;  // empty if there are none
 };
 
-// Serves until `should_stop`, which is asked many times a second, and then drains.
-// Throws InputError for settings that are unsafe or cannot be used.
+// Serves until `should_stop`, which is asked many times a second, and then drains. SIGHUP reloads
+// the certificates. Throws InputError for settings that are unsafe or cannot be used.
 void serve(const Settings& settings, const std::function<void(const Addresses&)>& on_listening,
            const std::function<bool()>& should_stop);
 

@@ -67,7 +67,7 @@ def test_a_detached_job_from_submission_to_deletion(server, recording, tmp_path,
     assert "no job" in refusal("jobs", "show", job)
     assert summary("jobs", "list")["jobs"] == []
     left = files_in(server.data)
-    assert all(name.startswith(("vigil.db", "lock")) for name in left)
+    assert all(name.startswith(("vigil.db", "lock", "reserve", "audit.log")) for name in left)
     assert not any(b"Example" in contents for contents in left.values())
 
 

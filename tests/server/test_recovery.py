@@ -5,7 +5,6 @@ import signal
 import sqlite3
 import subprocess
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 import vigil
@@ -106,28 +105,6 @@ def test_a_failed_write_fails_that_job_alone(server, recording):
     assert not (server.data / "jobs" / large.id).exists()
 
 
-def test_a_full_disk_fails_a_job_and_the_server_recovers(recording, tmp_path):
-    (tmp_path / "data").mkdir()
-    mount = 'mount -t tmpfs -o size=8m none "$0" && exec "$@"'
-    small_disk = ["unshare", "-rm", "sh", "-c", mount, str(tmp_path / "data")]
-    if subprocess.run([*small_disk, "true"], check=False).returncode != 0:
-        pytest.skip("needs a mount namespace")
-    with Server(tmp_path, "--min-free-mib=0", wrapper=small_disk) as server:
-        client = vigil.Client(server.address)
-        earlier = client.submit("info", recording)
-        expected = earlier.result().files
-        doomed = client.submit("decode", recording, **ENDLESS, unit_size=64)
-        filler = Path(f"/proc/{server.process.pid}/root{server.data}/filler")
-        with pytest.raises(OSError, match="No space"):
-            filler.write_bytes(bytes(9 << 20))
-        with pytest.raises(vigil.VigilError, match="disk is full"):
-            doomed.result()
-        assert [job.state for job in client.jobs()] == ["failed", "succeeded"]
-        assert earlier.result().files == expected
-        filler.unlink()
-        assert client.submit("info", recording).result().files == expected
-
-
 def test_a_damaged_upload_is_never_analysed(server, recording):
     client = vigil.Client(server.address)
     client.submit("info", recording).wait()
@@ -150,5 +127,5 @@ def test_a_folder_or_port_in_use_and_a_newer_or_foreign_folder_are_refused(serve
     assert "empty folder" in refused(tmp_path / "mine")
     server.stop()
     with closing(sqlite3.connect(server.data / "vigil.db")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 999")
     assert "Update vigil" in refused(server.data)

@@ -1,6 +1,5 @@
 """The calls themselves: access, limits and bad requests."""
 
-import hashlib
 import os
 import subprocess
 import sys
@@ -14,37 +13,13 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
-from vigil._connection import Connection, open_channel
 
+from tests.support.calls import Calls, sha256
 from tests.support.program import VIGIL, refusal, run, summary
 from tests.support.server import Server, certificate, eventually, files_in
 from tests.support.serving import ENDLESS, QUICK
 
 SIMULATE = {"simulate": {"trials": 4, "channels": ["C3", "C4"]}}
-
-
-class Calls(Connection):
-    """Single attempts, with nothing checked on this side."""
-
-    def __init__(self, server, token=""):
-        super().__init__(open_channel(server.address, None, True), token, 0)
-
-    def code(self, name, request):
-        try:
-            reply = self.invoke(name, request, 60)
-            if name in ("WatchJob", "Download"):
-                list(reply)
-        except grpc.RpcError as error:
-            return error.code()
-        return Code.OK
-
-    def upload(self, data, **claims):
-        first = {"sha256": sha256(data), "size_bytes": len(data), "data": data}
-        return self.code("Upload", iter([first | claims]))
-
-
-def sha256(data):
-    return hashlib.sha256(data).hexdigest()
 
 
 def test_standard_health_checks_and_reflection(server):

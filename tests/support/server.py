@@ -1,6 +1,8 @@
 """A real `vigil serve` process on loopback, for tests and benchmarks."""
 
+import contextlib
 import json
+import os
 import re
 import signal
 import subprocess
@@ -37,16 +39,19 @@ def certificate(folder: Path) -> tuple[Path, Path]:
 class Server:
     """Keeps its folder, its address and its log over restarts."""
 
-    def __init__(self, folder: Path, *flags: object, wrapper: Sequence[str] = ()) -> None:
+    def __init__(
+        self, folder: Path, *flags: object, wrapper: Sequence[str] = (), program: Path = VIGIL
+    ) -> None:
         self.data = folder / "data"
         self.log_path = folder / "server.log"
         self.address = "127.0.0.1:0"
         self._flags = ["--batch-nice=0", "--metrics=127.0.0.1:0", *map(str, flags)]
         self._wrapper = wrapper
+        self._program = program
         self.start()
 
     def start(self) -> None:
-        command = [str(VIGIL), "serve", "--data", str(self.data), "--listen", self.address]
+        command = [str(self._program), "serve", "--data", str(self.data), "--listen", self.address]
         with self.log_path.open("a") as log:
             self.process = subprocess.Popen(
                 [*self._wrapper, *command, *self._flags],
@@ -65,8 +70,26 @@ class Server:
         self.process.stdout.close()
         return self.process.wait(120)
 
-    def token(self, group: str) -> str:
-        return run("tokens", "create", "--data", self.data, "--group", group).stdout.strip()
+    def token(self, group: str, *flags: object) -> str:
+        return run("tokens", "create", "--data", self.data, "--group", group, *flags).stdout.strip()
+
+    def workers(self, name: str = "vigil-worker") -> list[int]:
+        """The ids of the server's children of that name."""
+        found = []
+        for file in Path("/proc").glob("[0-9]*/stat"):
+            with contextlib.suppress(OSError):
+                before, _, after = file.read_text().rpartition(")")
+                if before.endswith(name) and int(after.split()[1]) == self.process.pid:
+                    found.append(int(file.parent.name))
+        return found
+
+    def signal_workers(self, how: int = signal.SIGKILL) -> None:
+        for worker in self.workers():
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(worker, how)
+
+    def audit(self) -> list[Any]:
+        return list(map(json.loads, (self.data / "audit.log").read_text().splitlines()))
 
     def metric(self, name: str) -> float:
         """The sum over the series that start with `name`."""

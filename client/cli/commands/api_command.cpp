@@ -3,9 +3,11 @@
 #include <iostream>
 #include <iterator>
 
+#include "client/cli/anonymise/anonymise.h"
 #include "client/cli/command.h"
 #include "client/cli/reference.h"
 #include "client/cli/terminal.h"
+#include "host/core/errors.h"
 #include "host/jobs/envelope.h"
 #include "host/jobs/json.h"
 #include "host/jobs/spec.h"
@@ -21,13 +23,26 @@ void print_descriptors(const Arguments&) {
   std::fwrite(kDescriptorSet, 1, sizeof kDescriptorSet, stdout);
 }
 
-void print_files_to_upload(const Arguments&) {
+v1::JobSpec spec_from_input() {
   v1::JobSpec envelope;
   parse_json(std::string(std::istreambuf_iterator<char>(std::cin), {}), "standard input", envelope);
   const std::unique_ptr<Message> spec(content_of(envelope).New());
   spec->CopyFrom(content_of(envelope));
   complete_spec(*spec);
-  for (const std::string& name : files_to_upload(*spec)) {
+  enclose(analysis_in(envelope), *spec, envelope);
+  return envelope;
+}
+
+void print_anonymous_job(const Arguments& arguments) {
+  const std::filesystem::path folder = arguments.text("out");
+  if (!std::filesystem::is_directory(folder) || !std::filesystem::is_empty(folder)) {
+    throw InputError("{}: is not an empty folder. Make one for --out.", folder.string());
+  }
+  print_line(to_json(anonymise(spec_from_input(), folder)));
+}
+
+void print_files_to_upload(const Arguments&) {
+  for (const std::string& name : files_to_upload(content_of(spec_from_input()))) {
     std::fwrite(name.c_str(), 1, name.size() + 1, stdout);
   }
 }
@@ -38,7 +53,12 @@ const Registration api_command([] {
        "Helpers for writing a client.",
        {},
        {},
-       {{"descriptors",
+       {{"anonymise",
+         "Read a JobSpec in JSON from standard input, make the copies that --anonymise would "
+         "upload, and print an AnonymousJob in JSON.",
+         {{.name = "out", .value_name = "DIR", .help = "An empty folder.", .required = true}},
+         print_anonymous_job},
+        {"descriptors",
          "Print the .proto files, comments included, as a binary FileDescriptorSet.",
          {},
          print_descriptors},

@@ -1,12 +1,14 @@
 // vigil convert: any recording to vigil's own HDF5.
 #include <algorithm>
 
+#include "client/cli/anonymise/anonymise.h"
 #include "client/cli/command.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/spec_flags.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/jobs/json.h"
 #include "host/jobs/spec.h"
 #include "host/recordings/files/companions.h"
@@ -73,7 +75,7 @@ void run_convert(const Arguments& arguments) {
   v1::ConvertSpec spec;
   spec.CopyFrom(*read_spec(spec, arguments));
   require_convertible(spec);
-  catch_interrupts();
+  std::optional<PromptExit> on_interrupt(std::in_place);
   const Heartbeat heartbeat = [] {
     if (interrupted()) throw Cancelled();
   };
@@ -81,15 +83,24 @@ void run_convert(const Arguments& arguments) {
   with_threads(arguments.whole_number("threads", 0, 0, 4096),
                [&] { recording = load_for_conversion(spec, heartbeat); });
   heartbeat();
+  on_interrupt.reset();
   const std::filesystem::path folder = std::filesystem::path(spec.output()).parent_path();
   if (!folder.empty()) std::filesystem::create_directories(folder);
-  write_hdf5_recording(recording, spec.output());
+  if (arguments.has("anonymise")) {
+    write_anonymous_recording(recording, spec.output());
+    append(recording.warnings, free_text_warnings(recording));
+  } else {
+    write_hdf5_recording(recording, spec.output());
+  }
   print_conversion(spec, recording, arguments.has("json"));
 }
 
 const Registration convert_command([] {
   const v1::ConvertSpec empty;
   std::vector<Flag> flags = spec_flags(empty);
+  flags.push_back({"anonymise", "",
+                   "Store nothing of the file's name, and list the free text that remains. No "
+                   "header is ever copied."});
   flags.push_back({"json", "", "Print the summary as JSON, and nothing else."});
   flags.push_back({"threads", "N", "Threads to use. It changes no result. Default: every core."});
   return std::vector<Command>{{"convert", help_for(empty), flags, run_convert}};

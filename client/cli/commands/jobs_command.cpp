@@ -1,8 +1,6 @@
-#include <fmt/core.h>
-#include <google/protobuf/util/time_util.h>
-
 #include "client/cli/local_run.h"
 #include "client/cli/output_folder.h"
+#include "client/cli/remote/listings.h"
 #include "client/cli/remote/remote_run.h"
 #include "client/cli/terminal.h"
 #include "host/core/text.h"
@@ -13,23 +11,11 @@
 namespace vigil::cli {
 namespace {
 
-constexpr const char* kJobRow = "{:<16}  {:<12}  {:<9}  {:>4}  {}";
-
-void print_job_rows(const google::protobuf::RepeatedPtrField<v1::Job>& jobs) {
-  print_line(fmt::format(kJobRow, "ID", "ANALYSIS", "STATE", "DONE", "SUBMITTED"));
-  for (const v1::Job& job : jobs) {
-    google::protobuf::Timestamp submitted;
-    submitted.set_seconds(job.create_time().seconds());
-    print_line(fmt::format(kJobRow, job.id(), job.analysis(),
-                           lower_case(v1::Job::State_Name(job.state())),
-                           fmt::format("{}%", static_cast<int>(100 * job.progress())),
-                           google::protobuf::util::TimeUtil::ToString(submitted)));
-  }
-}
-
 void print_job(const v1::Job& job, const Arguments& arguments) {
   if (arguments.has("json")) return print_line(to_json(job));
-  print_job_rows({&job, &job + 1});
+  print_line(job_heading());
+  print_line(job_row(job));
+  if (!job.waiting().empty()) print_line("Waiting: " + job.waiting());
   const std::map<std::string, std::string> inputs(job.inputs().begin(), job.inputs().end());
   for (const auto& input : inputs) print_line("Input: " + input.first);
   if (job.has_error()) print_line("Error: " + job.error().message());
@@ -49,7 +35,8 @@ void list_jobs(const Arguments& arguments) {
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty() && all.jobs_size() < limit);
   if (arguments.has("json")) return print_line(to_json(all));
-  print_job_rows(all.jobs());
+  print_line(job_heading());
+  for (const v1::Job& job : all.jobs()) print_line(job_row(job));
 }
 
 void show_job(const Arguments& arguments) {
@@ -76,11 +63,6 @@ void cancel_job(const Arguments& arguments) {
 void delete_jobs(const Arguments& arguments) {
   Connection server(arguments);
   for (const std::string& id : arguments.all("id")) server.remove(id);
-}
-
-std::vector<Flag> with_server(std::vector<Flag> flags) {
-  append(flags, server_flags("The server: HOST:PORT or unix:PATH. Default: VIGIL_SERVER."));
-  return flags;
 }
 
 const Registration jobs_command([] {

@@ -34,10 +34,6 @@ void remove_runs(const Arguments& arguments) {
 }
 
 const Registration runs_command([] {
-  const auto on_server = [](std::vector<Flag> flags) {
-    append(flags, server_flags("The server: HOST:PORT or unix:PATH. Default: VIGIL_SERVER."));
-    return flags;
-  };
   const Flag id{
       .name = "id", .value_name = "ID", .help = "The run.", .positional = true, .required = true};
   const Flag ids{"id", "ID", "The runs.", /*repeats=*/true, /*positional=*/true, /*required=*/true};
@@ -48,9 +44,9 @@ const Registration runs_command([] {
        "Look after the live runs that a server has recorded for your group.",
        {},
        {},
-       {{"list", "List runs, newest first.", on_server({json}), print_runs},
-        {"fetch", "Copy a run's recording, cues and model here.", on_server({id, out}), save_run},
-        {"delete", "Remove runs from the server.", on_server({ids}), remove_runs}}}};
+       {{"list", "List runs, newest first.", with_server({json}), print_runs},
+        {"fetch", "Copy a run's recording, cues and model here.", with_server({id, out}), save_run},
+        {"delete", "Remove runs from the server.", with_server({ids}), remove_runs}}}};
 });
 
 }  // namespace

@@ -6,10 +6,11 @@
 #include <optional>
 
 #include "client/cli/command.h"
+#include "client/cli/commands/operator_flags.h"
+#include "client/cli/temporary_folder.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/server/server.h"
-#include "host/server/store/data_folder.h"
 #include "kernels/parallel.h"
 
 namespace vigil::cli {
@@ -36,8 +37,7 @@ server::Settings settings_from(const Arguments& arguments) {
   s.data = arguments.text("data");
   s.listen = arguments.text("listen", s.listen);
   s.metrics = arguments.text("metrics");
-  s.tls_certificate = arguments.text("tls-cert");
-  s.tls_key = arguments.text("tls-key");
+  s.tls = {arguments.text("tls-cert"), arguments.text("tls-key"), arguments.text("tls-client-ca")};
   s.insecure = arguments.has("insecure");
   s.backend = arguments.text("backend", s.backend);
   s.threads = arguments.whole_number("threads", 0, 0, 4096);
@@ -49,6 +49,11 @@ server::Settings settings_from(const Arguments& arguments) {
   s.max_queued_jobs = arguments.whole_number("max-queue", s.max_queued_jobs, 1, 100000);
   s.max_open_calls = arguments.whole_number("max-calls", s.max_open_calls, 1, 10000);
   s.max_job_core_s = arguments.number("max-job-seconds", s.max_job_core_s, 0, 1e12);
+  s.stall_s = arguments.number("stall-seconds", s.stall_s, 0.1, 1e9);
+  s.quota = quota_from(arguments);
+  s.retention = {seconds_in_days(arguments, "keep-results-days"),
+                 seconds_in_days(arguments, "keep-uploads-days"),
+                 seconds_in_days(arguments, "keep-runs-days")};
   s.drain_s = arguments.number("drain-seconds", s.drain_s, 0, 86400);
   return s;
 }
@@ -67,14 +72,11 @@ bool input_has_ended() {
 
 // Standard input ends when the program that started this one does, however it dies.
 void serve_privately(server::Settings settings) {
-  std::string folder = std::filesystem::temp_directory_path() / "vigil-XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr)
-    throw StorageError("{}: cannot be made. Check TMPDIR.", folder);
-  const std::unique_ptr<char, void (*)(char*)> removal(
-      folder.data(), [](char* path) { server::remove_quietly(path); });
-  settings.data = folder;
-  settings.listen = "unix:" + folder + "/socket";
+  const TemporaryFolder folder;
+  settings.data = folder.path();
+  settings.listen = "unix:" + (folder.path() / "socket").string();
   settings.drain_s = 0;
+  settings.limits_workers = false;
   server::serve(settings, print_addresses, [] { return interrupted() || input_has_ended(); });
 }
 
@@ -97,11 +99,12 @@ const Registration serve_command([] {
       {"listen", "ADDRESS",
        "HOST:PORT or unix:PATH. Port 0 takes a free one. Default: 127.0.0.1:7455."},
       {"tls-cert", "FILE", "The server's certificate chain, in PEM form."},
-      {"tls-key", "FILE", "The certificate's private key, in PEM form."},
+      {"tls-key", "FILE", "The certificate's private key, in PEM form. SIGHUP reloads both."},
+      {"tls-client-ca", "FILE", "Accept only clients whose certificate this one vouches for."},
       {"insecure", "", "Listen beyond this machine even without TLS or tokens."},
       {"metrics", "ADDRESS", "Serve Prometheus metrics at this IP:PORT. Default: none."},
       {"backend", "NAME", "Where the arithmetic runs: auto, cpu or cuda. Default: auto."},
-      {"threads", "N", "Workers. Default: one for each core."},
+      {"threads", "N", "Steps of jobs that run at once. Default: one for each core."},
       {"batch-nice", "N", "How far below the server's priority the workers run. Default: 10."},
       {"memory-mib", "X", "The memory budget of all jobs together. Default: half the machine's."},
       {"max-upload-mib", "X", "The largest file. Default: 16384."},
@@ -109,7 +112,15 @@ const Registration serve_command([] {
       {"max-calls", "N", "Calls that one group may have open. Default: 256."},
       {"max-job-seconds", "X",
        "The largest estimated cost of a job on one core. Default: 1000000."},
-      {"min-free-mib", "X", "Disk space that uploads and results leave free. Default: 256."},
+      {"min-free-mib", "X",
+       "Disk space that results leave free; uploads leave twice that. Default: 256."},
+      {"stall-seconds", "X", "How long a worker may show no sign of life. Default: 60."},
+      {"quota-mib", "X", "Disk space for each group. Default: no limit."},
+      {"quota-core-hours", "X", "Processor time for each group in 30 days. Default: no limit."},
+      {"keep-results-days", "X", "Delete jobs this long after their end. Default: never."},
+      {"keep-uploads-days", "X",
+       "Delete uploads this long after their last use. Default: with their last job."},
+      {"keep-runs-days", "X", "Delete live runs this long after their end. Default: never."},
       {"drain-seconds", "X", "How long running work units get after SIGTERM. Default: 25."},
       {"private", "", "Serve only this user, from a temporary folder, until standard input ends."}};
   return std::vector<Command>{

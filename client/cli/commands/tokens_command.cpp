@@ -1,4 +1,5 @@
 #include "client/cli/command.h"
+#include "client/cli/commands/operator_flags.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/server/gate/tokens.h"
@@ -6,25 +7,24 @@
 namespace vigil::cli {
 namespace {
 
-// A mistyped folder must not look like a server without tokens.
-std::string existing_data_folder(const Arguments& arguments) {
-  std::string folder = arguments.text("data");
-  if (server::Database::exists_in(folder)) return folder;
-  throw InputError("{}: is not a server's data folder. Check --data.", folder);
-}
-
 void create_token(const Arguments& arguments) {
-  print_line(server::Tokens(arguments.text("data")).create(arguments.text("group")));
+  const std::optional<double> lifetime_s = seconds_in_days(arguments, "days");
+  print_line(server::Tokens(arguments.text("data"))
+                 .create(arguments.text("group"), lifetime_s, arguments.has("read-only")));
   print_note("This is the only copy. The server now asks every caller for a token.");
 }
 
 void list_tokens(const Arguments& arguments) {
-  constexpr const char* kTokenRow = "{:<8}  {:<19}  {:<7}  {}";
+  constexpr const char* kTokenRow = "{:<8}  {:<19}  {:<19}  {:<10}  {:<7}  {}";
+  constexpr std::array kStates{"valid", "expired", "revoked"};
   server::Tokens tokens(existing_data_folder(arguments));
-  print_line(fmt::format(kTokenRow, "ID", "CREATED (UTC)", "STATE", "GROUP"));
+  print_line(
+      fmt::format(kTokenRow, "ID", "CREATED (UTC)", "EXPIRES (UTC)", "ACCESS", "STATE", "GROUP"));
   for (const server::TokenRecord& token : tokens.list()) {
-    print_line(fmt::format(kTokenRow, token.id, token.created, token.revoked ? "revoked" : "valid",
-                           token.group));
+    print_line(fmt::format(kTokenRow, token.id, token.created,
+                           token.expires.empty() ? "never" : token.expires,
+                           token.read_only ? "read-only" : "read-write",
+                           kStates.at(static_cast<std::size_t>(token.state)), token.group));
   }
 }
 
@@ -33,8 +33,9 @@ void revoke_token(const Arguments& arguments) {
 }
 
 const Registration tokens_command([] {
-  const Flag data{
-      .name = "data", .value_name = "DIR", .help = "The server's data folder.", .required = true};
+  const Flag data = data_flag();
+  const Flag days{"days", "X", "The token expires after this many days. Default: never."};
+  const Flag read_only{"read-only", "", "The token can list and fetch, and nothing else."};
   const Flag group{.name = "group",
                    .value_name = "NAME",
                    .help = "Whose jobs the token gives access to.",
@@ -49,7 +50,7 @@ const Registration tokens_command([] {
        "Give and take access to a server. It need not be stopped.",
        {},
        {},
-       {{"create", "Print a new token for a group.", {data, group}, create_token},
+       {{"create", "Print a new token for a group.", {data, group, days, read_only}, create_token},
         {"list", "List the tokens' ids and groups.", {data}, list_tokens},
         {"revoke", "Make a token useless at once.", {id, data}, revoke_token}}}};
 });

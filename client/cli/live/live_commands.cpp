@@ -86,7 +86,7 @@ Result play_recording(Analysis analysis, const Message& spec, const Arguments& a
     return std::make_unique<FinishedPlan>(
         replay(dynamic_cast<const v1::ReplaySpec&>(complete), playback, context));
   };
-  catch_interrupts();
+  const PromptExit on_interrupt;
   Inputs inputs;
   Result result;
   with_threads(arguments.whole_number("threads", 0, 0, 4096), [&] {
@@ -119,7 +119,7 @@ void adapt_live_command(const Analysis& analysis, Command& command) {
   } else if (analysis.name == "replay") {
     std::erase_if(command.flags, [](const Flag& flag) {
       return flag.name.starts_with("slurm") ||
-             index_of(split("detach,request-id,check,resume,shard", ','), flag.name) >= 0;
+             index_of(split("anonymise,detach,request-id,check,resume,shard", ','), flag.name) >= 0;
     });
     append(command.flags,
            std::vector<Flag>{

@@ -13,6 +13,7 @@
 #include "host/core/inputs.h"
 #include "host/core/sha256.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/server/common/address.h"
 #include "host/server/common/pem.h"
 #include "vigil/v1/service.grpc.pb.h"
@@ -52,9 +53,18 @@ std::shared_ptr<grpc::Channel> open_channel(const std::string& address,
                                             const Arguments& arguments) {
   const bool local = server::is_local_address(address, "--server");
   const std::string authority = arguments.text("tls-ca", from_environment("VIGIL_TLS_CA"));
+  const std::string certificate = arguments.text("tls-cert", from_environment("VIGIL_TLS_CERT"));
+  const std::string key = arguments.text("tls-key", from_environment("VIGIL_TLS_KEY"));
+  if (certificate.empty() != key.empty()) {
+    throw InputError("--tls-cert and --tls-key belong together. Give both.");
+  }
   const bool plain = arguments.has("insecure") || (local && authority.empty());
   grpc::SslCredentialsOptions tls;
   if (!plain && !authority.empty()) tls.pem_root_certs = server::read_pem(authority);
+  if (!plain && !key.empty()) {
+    tls.pem_cert_chain = server::read_pem(certificate);
+    tls.pem_private_key = server::read_pem(key);
+  }
   grpc::ChannelArguments options;
   options.SetMaxReceiveMessageSize(kMaxReplyBytes);
   options.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
@@ -72,10 +82,19 @@ bool is_passing(const Status& status) {
          status.error_code() == grpc::DEADLINE_EXCEEDED;
 }
 
+// Anything but gRPC's own failure to connect comes from a server that is there, and busy.
+bool is_busy(const Status& status) {
+  return status.error_code() == grpc::UNAVAILABLE && status.error_message().ends_with("later.");
+}
+
 void require_ok(const Status& status, const std::string& prefix = {}) {
-  static const std::set kUsersFault{grpc::INVALID_ARGUMENT, grpc::NOT_FOUND, grpc::ALREADY_EXISTS,
-                                    grpc::FAILED_PRECONDITION, grpc::UNAUTHENTICATED};
+  static const std::set kUsersFault{grpc::INVALID_ARGUMENT, grpc::NOT_FOUND,
+                                    grpc::ALREADY_EXISTS,   grpc::FAILED_PRECONDITION,
+                                    grpc::UNAUTHENTICATED,  grpc::PERMISSION_DENIED};
   if (status.ok()) return;
+  if (status.error_code() == grpc::UNIMPLEMENTED) {
+    throw std::runtime_error("The server is too old for this command. Have it updated.");
+  }
   if (kUsersFault.contains(status.error_code()))
     throw InputError("{}{}", prefix, status.error_message());
   throw std::runtime_error(prefix + status.error_message());
@@ -99,16 +118,15 @@ class Connection::Calls {
     stub = v1::JobService::NewStub(channel);
     v1::ServerInfo info;
     const Status status = once(&Stub::GetServerInfo, v1::GetServerInfoRequest(), info);
-    // Anything but gRPC's own failure to connect comes from a server that is there, and busy.
-    if (status.error_code() == grpc::UNAVAILABLE && status.error_message().ends_with("later."))
-      return;
+    if (is_busy(status)) return;
     if (!is_passing(status)) {
       require_ok(status);
       return;
     }
-    throw std::runtime_error(fmt::format(
-        "{}: no server answers ({}). Check the address, and --tls-ca if the server uses TLS.",
-        address, status.error_message()));
+    throw std::runtime_error(
+        fmt::format("{}: no server answers ({}). Check the address, --tls-ca if the server uses "
+                    "TLS, and --tls-cert if it asks for one.",
+                    address, status.error_message()));
   }
 
   std::unique_ptr<ClientContext> new_context() const {
@@ -165,8 +183,7 @@ class Connection::Calls {
     return stream.Finish();
   }
 
-  Status upload_once(const std::string& name, const std::string& sha256) const {
-    const std::filesystem::path path = Inputs().locate(name);
+  Status upload_once(const std::filesystem::path& path, const std::string& sha256) {
     std::ifstream file(path, std::ios::binary);
     ProgressBar bar("upload");
     const auto context = new_context();
@@ -176,7 +193,8 @@ class Connection::Calls {
     piece.set_sha256(sha256);
     piece.set_size_bytes(static_cast<std::int64_t>(std::filesystem::file_size(path)));
     std::string& data = *piece.mutable_data();
-    for (double sent_bytes = 0; file;) {
+    double sent_bytes = 0;
+    while (file) {
       data.resize(kUploadPieceBytes);
       data.resize(file.read(data.data(), std::ssize(data)).gcount());
       if (interrupted()) context->TryCancel();
@@ -184,10 +202,13 @@ class Connection::Calls {
       bar.show((sent_bytes += data.size()) / std::max<double>(1, piece.size_bytes()));
     }
     stream->WritesDone();
-    return stream->Finish();
+    Status status = stream->Finish();
+    // The server was there until the upload broke, however long that took.
+    if (sent_bytes > 0 && !is_busy(status)) note_contact();
+    return status;
   }
 
-  void upload_missing(const v1::SubmitJobRequest& request) {
+  void upload_missing(const v1::SubmitJobRequest& request, const UploadPaths& paths) {
     std::map<std::string, std::string> name_of;
     v1::FindMissingUploadsRequest asked;
     for (const auto& [name, sha256] : request.inputs()) {
@@ -196,7 +217,7 @@ class Connection::Calls {
     const v1::FindMissingUploadsResponse missing = call(&Stub::FindMissingUploads, asked);
     for (const std::string& sha256 : missing.sha256()) {
       const std::string& name = name_of.at(sha256);
-      require_ok(persist([&] { return upload_once(name, sha256); }), name + ": ");
+      require_ok(persist([&] { return upload_once(paths.at(name), sha256); }), name + ": ");
     }
   }
 
@@ -228,9 +249,17 @@ std::vector<Flag> server_flags(const std::string& server_help) {
            "A file that holds the server's token. Default: the token in VIGIL_TOKEN."},
           {"tls-ca", "FILE",
            "The certificate that vouches for the server. Default: VIGIL_TLS_CA, or the system's."},
+          {"tls-cert", "FILE",
+           "Your certificate, for a server that asks for one. Default: VIGIL_TLS_CERT."},
+          {"tls-key", "FILE", "Its private key. Default: VIGIL_TLS_KEY."},
           {"insecure", "", "Do without TLS, even to another machine."},
           {"patience", "SECONDS",
            "How long to wait for a server that restarts or is busy. Default: 600."}};
+}
+
+std::vector<Flag> with_server(std::vector<Flag> flags) {
+  append(flags, server_flags("The server: HOST:PORT or unix:PATH. Default: VIGIL_SERVER."));
+  return flags;
 }
 
 Connection::Connection(const Arguments& arguments) : calls_(std::make_unique<Calls>(arguments)) {}
@@ -245,12 +274,12 @@ std::unique_ptr<ClientContext> Connection::new_context() const { return calls_->
 
 void Connection::check(const Status& status) { require_ok(status); }
 
-v1::Job Connection::submit(const v1::SubmitJobRequest& request) {
+v1::Job Connection::submit(const v1::SubmitJobRequest& request, const UploadPaths& paths) {
   v1::Job job;
   Status status;
   // A colleague who deletes a job can take an upload away before this job claims it.
   for (int attempt = 0; attempt < 5; ++attempt) {
-    calls_->upload_missing(request);
+    calls_->upload_missing(request, paths);
     status = calls_->persist([&] { return calls_->once(&Stub::SubmitJob, request, job); });
     if (status.error_code() != grpc::FAILED_PRECONDITION) break;
   }
@@ -273,6 +302,18 @@ v1::Job Connection::cancel(const std::string& id) {
 void Connection::remove(const std::string& id) {
   calls_->call(&Stub::DeleteJob, about_job<v1::DeleteJobRequest>(id));
 }
+
+v1::ListUploadsResponse Connection::list(const v1::ListUploadsRequest& request) {
+  return calls_->call(&Stub::ListUploads, request);
+}
+
+void Connection::remove_upload(const std::string& sha256) {
+  v1::DeleteUploadRequest request;
+  request.set_sha256(sha256);
+  calls_->call(&Stub::DeleteUpload, request);
+}
+
+v1::Usage Connection::usage() { return calls_->call(&Stub::GetUsage, v1::GetUsageRequest()); }
 
 v1::Job Connection::watch(const std::string& id,
                           const std::function<void(const v1::Job&)>& on_update) {

@@ -2,7 +2,9 @@
 
 #include <optional>
 
+#include "client/cli/anonymise/anonymise.h"
 #include "client/cli/output_folder.h"
+#include "client/cli/temporary_folder.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/core/sha256.h"
@@ -15,16 +17,32 @@
 namespace vigil::cli {
 namespace {
 
-v1::SubmitJobRequest request_for(const Analysis& analysis, const Message& spec,
-                                 const Arguments& arguments) {
+v1::Job submit(Connection& server, const v1::JobSpec& spec, const UploadPaths& paths,
+               const Arguments& arguments) {
   v1::SubmitJobRequest request;
   request.set_request_id(to_utf8(arguments.text("request-id", server::random_hex(16))));
   request.set_backend(to_utf8(arguments.text("backend", "auto")));
-  enclose(analysis, spec, *request.mutable_spec());
-  for (const std::string& name : files_to_upload(spec)) {
-    (*request.mutable_inputs())[name] = sha256_of_file(name);
+  *request.mutable_spec() = spec;
+  for (const auto& [name, path] : paths) {
+    if (interrupted()) throw Cancelled();
+    (*request.mutable_inputs())[name] = sha256_of_file(path);
   }
-  return request;
+  return server.submit(request, paths);
+}
+
+UploadPaths own_files(const Message& spec) {
+  UploadPaths paths;
+  for (const std::string& name : files_to_upload(spec)) paths[name] = name;
+  return paths;
+}
+
+// Replaces the spec and the paths.
+void use_clean_copies(v1::JobSpec& spec, UploadPaths& paths, const TemporaryFolder& folder) {
+  const v1::AnonymousJob clean = anonymise(spec, folder.path());
+  for (const std::string& warning : clean.warnings())
+    print_note(wrap("Warning: " + warning, 100, 2));
+  spec = clean.spec();
+  paths = {clean.files().begin(), clean.files().end()};
 }
 
 void report_detached(const Connection& server, const v1::Job& job, bool as_json) {
@@ -42,6 +60,9 @@ std::vector<Flag> remote_run_flags() {
       {"detach", "", "Print the job's id and leave it to run on the server or the cluster."});
   flags.push_back(
       {"request-id", "TEXT", "The same command with the same TEXT joins the first one's job."});
+  flags.push_back(
+      {"anonymise", "",
+       "Upload copies whose headers and file names hold no names, identifiers or dates."});
   return flags;
 }
 
@@ -60,10 +81,15 @@ void check_flags_fit_place(const Arguments& arguments) {
 }
 
 void run_remotely(const Analysis& analysis, const Message& spec, const Arguments& arguments) {
-  const v1::SubmitJobRequest request = request_for(analysis, spec, arguments);
+  v1::JobSpec sent;
+  enclose(analysis, spec, sent);
+  UploadPaths paths = own_files(spec);
   Connection server(arguments);
   catch_interrupts();
-  v1::Job job = server.submit(request);
+  std::optional<TemporaryFolder> copies;
+  if (arguments.has("anonymise")) use_clean_copies(sent, paths, copies.emplace());
+  v1::Job job = submit(server, sent, paths, arguments);
+  copies.reset();
   if (arguments.has("detach")) return report_detached(server, job, arguments.has("json"));
   try {
     job = await_success(server, job.id());
@@ -76,7 +102,11 @@ void run_remotely(const Analysis& analysis, const Message& spec, const Arguments
 
 v1::Job await_success(Connection& server, const std::string& id) {
   std::optional<ProgressBar> bar;
+  std::string told;
   v1::Job job = server.watch(id, [&](const v1::Job& update) {
+    if (!update.waiting().empty() && std::exchange(told, update.waiting()) != update.waiting()) {
+      print_note("Waiting: " + told);
+    }
     if (!bar) bar.emplace(update.analysis());
     bar->show(update.progress());
   });

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from vigil._messages import analyses, options
 from vigil._run import assess, crossval, decode, info, run, simulate
-from vigil.client import Client, Job, JobStatus
+from vigil.client import Client, Job, JobStatus, Upload, Usage
 from vigil.errors import (
     AuthenticationError,
     CancelledError,
@@ -32,6 +32,8 @@ __all__ = [
     "NotFoundError",
     "Result",
     "UnavailableError",
+    "Upload",
+    "Usage",
     "VigilError",
     "analyses",
     "assess",

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import ipaddress
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -18,6 +19,9 @@ T = TypeVar("T")
 _SERVICE = "vigil.v1.JobService"
 _PIECE_BYTES = 1 << 20
 _CALL_DEADLINE_S = 60
+# Even with no time left, a server that is there gets this long to answer.
+_LEAST_DEADLINE_S = 1
+_NO_DEADLINE_S = 1e8
 
 
 def _is_local(address: str) -> bool:
@@ -28,7 +32,13 @@ def _is_local(address: str) -> bool:
         return host == "localhost" or address.startswith("unix:")
 
 
-def open_channel(address: str, authority: bytes | None, insecure: bool) -> grpc.Channel:
+def open_channel(
+    address: str,
+    authority: bytes | None,
+    insecure: bool,
+    key: bytes | None = None,
+    certificate: bytes | None = None,
+) -> grpc.Channel:
     options = [
         ("grpc.max_receive_message_length", 256 << 20),
         ("grpc.initial_reconnect_backoff_ms", 100),
@@ -39,7 +49,8 @@ def open_channel(address: str, authority: bytes | None, insecure: bool) -> grpc.
     ]
     if insecure or (_is_local(address) and authority is None):
         return grpc.insecure_channel(address, options)
-    return grpc.secure_channel(address, grpc.ssl_channel_credentials(authority), options)
+    credentials = grpc.ssl_channel_credentials(authority, key, certificate)
+    return grpc.secure_channel(address, credentials, options)
 
 
 def _pieces_of(file: BinaryIO) -> Iterator[bytes]:
@@ -62,6 +73,11 @@ def _translated() -> Iterator[None]:
         raise _error_for(error.code().value[0], error.details() or "") from None
 
 
+def _is_busy(error: UnavailableError) -> bool:
+    """The server's own words, and not those of a connection that failed."""
+    return str(error).endswith("later.")
+
+
 class Connection:
     def __init__(self, channel: grpc.Channel, token: str, patience_s: float) -> None:
         self.channel = channel
@@ -81,8 +97,11 @@ class Connection:
         )
         return call(request, metadata=self._metadata, timeout=timeout)
 
-    def _persist(self, attempt: Callable[[Callable[[], None]], T]) -> T:
-        """Patience runs from the last time that `attempt` said it had heard from the server."""
+    def _persist(self, attempt: Callable[[Callable[[], None]], T], until: float = math.inf) -> T:
+        """Patience runs from the last time that `attempt` said it had heard from the server.
+
+        Raises TimeoutError if the server is still away at `until`, on the monotonic clock.
+        """
         heard_at = time.monotonic()
         pause_s = 0.05
 
@@ -95,9 +114,11 @@ class Connection:
                 with _translated():
                     return attempt(heard)
             except UnavailableError:
+                if time.monotonic() >= until:
+                    raise TimeoutError from None
                 if time.monotonic() - heard_at >= self._patience_s:
                     raise
-            time.sleep(pause_s)
+            time.sleep(max(0, min(pause_s, until - time.monotonic())))
             pause_s = min(2 * pause_s, 1)
 
     def greet(self, address: str) -> None:
@@ -106,21 +127,27 @@ class Connection:
             with _translated():
                 self.invoke("GetServerInfo", {}, _CALL_DEADLINE_S)
         except UnavailableError as error:
-            # The server's own words, when it is there and busy.
-            if not str(error).endswith("later."):
+            if not _is_busy(error):
                 raise UnavailableError(
-                    f"{address}: no server answers ({error}). Check the address, and tls_ca if "
-                    "the server uses TLS."
+                    f"{address}: no server answers ({error}). Check the address, tls_ca if the "
+                    "server uses TLS, and tls_cert if it asks for one."
                 ) from None
 
     def call(self, name: str, **fields: Any) -> Any:
         return self._persist(lambda _: self.invoke(name, fields, _CALL_DEADLINE_S))
 
-    def read(self, name: str, request: Callable[[], Any], take: Callable[[Any], None]) -> None:
+    def read(
+        self,
+        name: str,
+        request: Callable[[], Any],
+        take: Callable[[Any], None],
+        until: float = math.inf,
+    ) -> None:
         """Gives `take` each message of a stream. `request` is asked again at each attempt."""
 
         def attempt(heard: Callable[[], None]) -> None:
-            stream = self.invoke(name, request())
+            left_s = max(until - time.monotonic(), _LEAST_DEADLINE_S)
+            stream = self.invoke(name, request(), left_s if left_s < _NO_DEADLINE_S else None)
             try:
                 for message in stream:
                     heard()
@@ -128,7 +155,7 @@ class Connection:
             finally:
                 stream.cancel()
 
-        self._persist(attempt)
+        self._persist(attempt, until)
 
     def upload_missing(self, paths: Mapping[str, Path]) -> bool:
         """`paths` is by hash. Returns whether any was missing."""
@@ -141,12 +168,26 @@ class Connection:
         return bool(missing)
 
     def _upload(self, path: Path, sha256: str) -> None:
-        def requests() -> Iterator[dict[str, Any]]:
-            yield {"sha256": sha256, "size_bytes": path.stat().st_size}
-            with path.open("rb") as file:
-                yield from ({"data": piece} for piece in _pieces_of(file))
+        def attempt(heard: Callable[[], None]) -> None:
+            has_sent = False
 
-        self._persist(lambda _: self.invoke("Upload", requests()))
+            def requests() -> Iterator[dict[str, Any]]:
+                nonlocal has_sent
+                yield {"sha256": sha256, "size_bytes": path.stat().st_size}
+                has_sent = True
+                with path.open("rb") as file:
+                    yield from ({"data": piece} for piece in _pieces_of(file))
+
+            try:
+                with _translated():
+                    self.invoke("Upload", requests())
+            except UnavailableError as error:
+                # The server was there until the upload broke, however long that took.
+                if has_sent and not _is_busy(error):
+                    heard()
+                raise
+
+        self._persist(attempt)
 
     def download(self, job_id: str, file: Any) -> bytes:
         contents = bytearray()

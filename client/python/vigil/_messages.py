@@ -6,6 +6,7 @@ import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -182,3 +183,10 @@ def files_to_upload(spec: Any) -> list[str]:
     """Companion files and sidecars included. This also checks the spec."""
     names = ask("api", "inputs", text=json_format.MessageToJson(spec))
     return names.decode().split("\0")[:-1]
+
+
+def anonymous_job(spec: Any, folder: Path) -> Any:
+    """The same job on clean copies of its files, which are made in the new `folder`."""
+    folder.mkdir()
+    printed = ask("api", "anonymise", f"--out={folder}", text=json_format.MessageToJson(spec))
+    return json_format.Parse(printed, message_class("AnonymousJob")())

@@ -1,9 +1,11 @@
 """Jobs on a server."""
 
+import math
 import os
 import tempfile
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timezone
@@ -11,13 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from vigil._connection import Connection, open_channel, sha256_of
-from vigil._messages import build_spec, files_to_upload, options_of
+from vigil._messages import anonymous_job, build_spec, files_to_upload, options_of
 from vigil._program import PrivateServer
 from vigil._recordings import ARRAY_KEYWORDS, Staging
 from vigil.errors import CancelledError, InputError, _error_for
 from vigil.result import Result
 
 Progress = Callable[[float], object]
+File = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,43 @@ class JobStatus:
     progress: float  # from 0 to 1
     submitted: datetime
     error: str  # empty unless the job failed
+    waiting: str = ""  # what a job that is held up waits for
+
+
+@dataclass(frozen=True)
+class Upload:
+    sha256: str
+    size_bytes: int
+    last_used: datetime
+    jobs: int  # that have it as an input
+    name: str  # as one of those calls it
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A quota of None is no limit. Processor time is that of the last 30 days."""
+
+    disk_bytes: int
+    max_disk_bytes: int | None
+    core_seconds: float
+    max_core_seconds: float | None
+
+
+def _time_of(stamp: Any) -> datetime:
+    return datetime.fromtimestamp(stamp.seconds, timezone.utc)
+
+
+def _pem(given: File | None, variable: str) -> bytes | None:
+    name = given or os.environ.get(variable)
+    return Path(name).read_bytes() if name else None
 
 
 def _status_of(job: Any) -> JobStatus:
     state = job.State.Name(job.state).lower()
-    submitted = datetime.fromtimestamp(job.create_time.seconds, timezone.utc)
-    return JobStatus(job.id, job.analysis, state, job.progress, submitted, job.error.message)
+    submitted = _time_of(job.create_time)
+    return JobStatus(
+        job.id, job.analysis, state, job.progress, submitted, job.error.message, job.waiting
+    )
 
 
 class Job:
@@ -68,7 +102,7 @@ class Job:
         self._connection.call("DeleteJob", job_id=self.id)
 
     def _watch(self, progress: Progress | None, timeout: float | None) -> Any:
-        start = time.monotonic()
+        until = math.inf if timeout is None else time.monotonic() + timeout
         latest = None
 
         def take(job: Any) -> None:
@@ -76,11 +110,17 @@ class Job:
             latest = job
             if progress:
                 progress(job.progress)
-            late = timeout is not None and time.monotonic() - start > timeout
-            if late and job.state in (job.QUEUED, job.RUNNING):
-                raise TimeoutError(f"Job {self.id} has not ended after {timeout} s. It goes on.")
+            if time.monotonic() > until and job.state in (job.QUEUED, job.RUNNING):
+                raise TimeoutError
 
-        self._connection.read("WatchJob", lambda: {"job_id": self.id}, take)
+        try:
+            self._connection.read("WatchJob", lambda: {"job_id": self.id}, take, until)
+        except TimeoutError:
+            if time.monotonic() < until:
+                raise  # from `progress`
+            raise TimeoutError(
+                f"Job {self.id} has not ended after {timeout} s. It goes on."
+            ) from None
         return latest
 
     def __repr__(self) -> str:
@@ -91,7 +131,9 @@ class Client:
     """A server at HOST:PORT or unix:PATH; with no address, a private one of this client's own.
 
     `token` and `tls_ca` default to VIGIL_TOKEN and VIGIL_TLS_CA. Another machine is reached over
-    TLS unless `insecure`. `patience` is how many seconds to wait out a restart or a full queue.
+    TLS unless `insecure`. `tls_cert` and `tls_key`, or VIGIL_TLS_CERT and VIGIL_TLS_KEY, are for a
+    server that asks for a certificate. `patience` is how many seconds to wait out a restart or a
+    full queue.
     """
 
     def __init__(
@@ -99,7 +141,9 @@ class Client:
         address: str | None = None,
         *,
         token: str | None = None,
-        tls_ca: str | os.PathLike[str] | None = None,
+        tls_ca: File | None = None,
+        tls_cert: File | None = None,
+        tls_key: File | None = None,
         insecure: bool = False,
         patience: float = 600,
     ) -> None:
@@ -110,8 +154,10 @@ class Client:
             self._connection = Connection(open_channel(self.address, None, True), "", 0)
             return
         self.address = address
-        tls_ca = tls_ca or os.environ.get("VIGIL_TLS_CA")
-        channel = open_channel(address, Path(tls_ca).read_bytes() if tls_ca else None, insecure)
+        key, certificate = _pem(tls_key, "VIGIL_TLS_KEY"), _pem(tls_cert, "VIGIL_TLS_CERT")
+        if (key is None) != (certificate is None):
+            raise InputError("tls_cert and tls_key belong together. Give both.")
+        channel = open_channel(address, _pem(tls_ca, "VIGIL_TLS_CA"), insecure, key, certificate)
         token = os.environ.get("VIGIL_TOKEN", "") if token is None else token
         self._connection = Connection(channel, token.strip(), patience)
         self._connection.greet(address)
@@ -123,24 +169,36 @@ class Client:
         *inputs: Any,
         backend: str = "auto",
         request_id: str | None = None,
+        anonymise: bool = False,
         **options: Any,
     ) -> Job:
-        """Uploads what the server lacks, and returns once it has accepted the job."""
+        """Uploads what the server lacks, and returns once it has accepted the job.
+
+        `anonymise` uploads copies whose headers and file names hold no names, identifiers or
+        dates, and warns of what it cannot clean.
+        """
         of_array = [key for key in ARRAY_KEYWORDS if key not in options_of(analysis)]
         described = {key: options.pop(key) for key in of_array if key in options}
         with tempfile.TemporaryDirectory(prefix="vigil-") as folder:
             staging = Staging(Path(folder), described)
-            files = files_to_upload(build_spec(analysis, inputs, options, staging.path_of))
+            local = build_spec(analysis, inputs, options, staging.path_of)
+            paths = {staging.name_of(file): file for file in files_to_upload(local)}
             if described and not staging.saw_array:
                 raise InputError(f"{', '.join(described)}: only for NumPy arrays. Leave it out.")
-            hashes = {file: sha256_of(Path(file)) for file in files}
+            spec = build_spec(analysis, inputs, options, staging.name_of)
+            if anonymise:
+                clean = anonymous_job(local, Path(folder, "clean"))
+                spec, paths = clean.spec, dict(clean.files)
+                for warning in clean.warnings:
+                    warnings.warn(warning, stacklevel=2)
+            hashes = {name: sha256_of(Path(path)) for name, path in paths.items()}
             request = {
                 "request_id": request_id or uuid.uuid4().hex,
-                "spec": build_spec(analysis, inputs, options, staging.name_of),
-                "inputs": {staging.name_of(file): sha256 for file, sha256 in hashes.items()},
+                "spec": spec,
+                "inputs": hashes,
                 "backend": backend,
             }
-            return self._send(request, {sha256: Path(file) for file, sha256 in hashes.items()})
+            return self._send(request, {hashes[name]: Path(path) for name, path in paths.items()})
 
     def _send(self, request: dict[str, Any], paths: dict[str, Path]) -> Job:
         self._connection.upload_missing(paths)
@@ -163,6 +221,29 @@ class Client:
             yield from map(_status_of, page.jobs)
             if not (token := page.next_page_token):
                 return
+
+    def uploads(self) -> Iterator[Upload]:
+        """Your group's."""
+        token = ""
+        while True:
+            page = self._connection.call("ListUploads", page_token=token)
+            for one in page.uploads:
+                yield Upload(one.sha256, one.size_bytes, _time_of(one.use_time), one.jobs, one.name)
+            if not (token := page.next_page_token):
+                return
+
+    def delete_upload(self, sha256: str) -> None:
+        """Refused while an unfinished job needs it. Results stay."""
+        self._connection.call("DeleteUpload", sha256=sha256)
+
+    def usage(self) -> Usage:
+        used = self._connection.call("GetUsage")
+        return Usage(
+            used.disk_bytes,
+            used.max_disk_bytes if used.HasField("max_disk_bytes") else None,
+            used.core_seconds,
+            used.max_core_seconds if used.HasField("max_core_seconds") else None,
+        )
 
     def close(self) -> None:
         """Stops a private server. Jobs on any other go on."""

@@ -12,11 +12,11 @@ class InputError(VigilError, ValueError):
 
 
 class AuthenticationError(VigilError):
-    """The token is missing, unknown or revoked."""
+    """The token is missing, unknown, expired or revoked, or is read-only."""
 
 
 class NotFoundError(VigilError, LookupError):
-    """Your group has no such job."""
+    """Your group has no such job or upload."""
 
 
 class UnavailableError(VigilError, ConnectionError):
@@ -32,6 +32,7 @@ _BY_STATUS: dict[grpc.StatusCode, type[VigilError]] = {
     grpc.StatusCode.ALREADY_EXISTS: InputError,
     grpc.StatusCode.FAILED_PRECONDITION: InputError,
     grpc.StatusCode.UNAUTHENTICATED: AuthenticationError,
+    grpc.StatusCode.PERMISSION_DENIED: AuthenticationError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
     grpc.StatusCode.UNAVAILABLE: UnavailableError,
     # A server that stops cancels the streams that are still open.

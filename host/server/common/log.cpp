@@ -21,14 +21,18 @@ std::string log_value(const std::variant<std::string, double>& value) {
 
 }  // namespace
 
-void log_event(std::string_view event, std::initializer_list<LogField> fields) {
+std::string log_line(std::string_view event, std::initializer_list<LogField> fields) {
   using google::protobuf::util::TimeUtil;
   std::string line =
       fmt::format(R"({{"time": "{}", "event": "{}")", TimeUtil::ToString(now_timestamp()), event);
   for (const LogField& field : fields) {
     line += fmt::format(", \"{}\": {}", field.key, log_value(field.value));
   }
-  std::fputs((line + "}\n").c_str(), stderr);
+  return line + "}\n";
+}
+
+void log_event(std::string_view event, std::initializer_list<LogField> fields) {
+  std::fputs(log_line(event, fields).c_str(), stderr);
 }
 
 }  // namespace vigil::server

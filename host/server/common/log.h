@@ -17,4 +17,7 @@ struct LogField {
 // request ids and error messages can all name a patient.
 void log_event(std::string_view event, std::initializer_list<LogField> fields = {});
 
+// What log_event() writes, with the time and the end of the line.
+std::string log_line(std::string_view event, std::initializer_list<LogField> fields);
+
 }  // namespace vigil::server

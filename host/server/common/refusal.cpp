@@ -3,6 +3,7 @@
 #include <array>
 #include <filesystem>
 
+#include "host/core/atomic_file.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
 
@@ -33,6 +34,8 @@ Failure failure_of(const std::exception_ptr& thrown) {
   // The errors' own words would show callers where the data folder is.
   constexpr const char* kNoRoom =
       "The server's disk is full or cannot be written. Delete old jobs, or tell whoever runs it.";
+  constexpr const char* kTooBusy =
+      "The server is short of open files or processes. Try again later.";
   try {
     std::rethrow_exception(thrown);
   } catch (const Refusal& refusal) {
@@ -41,9 +44,15 @@ Failure failure_of(const std::exception_ptr& thrown) {
     return {Code::kInvalidArgument, to_utf8(error.what())};
   } catch (const Cancelled&) {
     return {Code::kCancelled, "Cancelled."};
+  } catch (const Shortage& shortage) {
+    if (shortage.of() == Shortage::Of::kDisk) return {Code::kResourceExhausted, kNoRoom};
+    return {Code::kUnavailable, kTooBusy};
   } catch (const StorageError&) {
     return {Code::kResourceExhausted, kNoRoom};
-  } catch (const std::filesystem::filesystem_error&) {
+  } catch (const std::filesystem::filesystem_error& error) {
+    if (shortage_behind(error.code().value()) == Shortage::Of::kDescriptors) {
+      return {Code::kUnavailable, kTooBusy};
+    }
     return {Code::kResourceExhausted, kNoRoom};
   } catch (const std::bad_alloc&) {
     return {Code::kResourceExhausted, "The server ran out of memory. Use fewer channels or runs."};

@@ -9,10 +9,12 @@
 
 namespace vigil::server {
 
+std::int64_t now_ms() {
+  return std::chrono::system_clock::now().time_since_epoch() / std::chrono::milliseconds(1);
+}
+
 google::protobuf::Timestamp now_timestamp() {
-  const auto since_epoch = std::chrono::system_clock::now().time_since_epoch();
-  return google::protobuf::util::TimeUtil::MillisecondsToTimestamp(since_epoch /
-                                                                   std::chrono::milliseconds(1));
+  return google::protobuf::util::TimeUtil::MillisecondsToTimestamp(now_ms());
 }
 
 std::string random_hex(int bytes) {

@@ -7,6 +7,8 @@
 
 namespace vigil::server {
 
+// Since 1970.
+std::int64_t now_ms();
 // To the millisecond.
 google::protobuf::Timestamp now_timestamp();
 

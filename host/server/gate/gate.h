@@ -4,10 +4,11 @@
 
 #include <atomic>
 #include <functional>
-#include <map>
+#include <list>
 #include <mutex>
 #include <string>
 
+#include "host/server/common/ticker.h"
 #include "host/server/gate/tokens.h"
 #include "host/server/store/facilities.h"
 
@@ -18,16 +19,36 @@ class Status;
 
 namespace vigil::server {
 
+enum class Access { kRead, kWrite };
+
+// An open call, and who made it.
+class Call : public Actor {
+ public:
+  Call(const Actor& actor, grpc::ServerContext& context, std::string token_id)
+      : Actor(actor), context_(context), token_id_(std::move(token_id)) {}
+
+  // For streams to call at each message: they cost next to nothing. The first throws if the
+  // caller's token has stopped being valid, and the second also if the caller has gone.
+  void check_token() const;
+  void check_still_welcome() const;
+  bool is_welcome() const;
+
+ private:
+  friend class Gate;
+
+  grpc::ServerContext& context_;
+  const std::string token_id_;  // empty on a server without tokens
+  std::atomic<bool> is_barred_ = false;
+  std::chrono::steady_clock::time_point barred_at_;
+};
+
 class Gate {
  public:
   explicit Gate(const Facilities& facilities);
 
-  // Runs `handler` with the caller's group, and turns what it throws into the status.
-  grpc::Status serve(grpc::ServerContext& context, const std::string& method,
-                     const std::function<void(const std::string& group)>& handler);
-
-  // For streams to call now and then. Throws if the caller has gone or its token was revoked.
-  void check_still_welcome(grpc::ServerContext& context);
+  // Runs `handler` if the caller may, and turns what it throws into the status.
+  grpc::Status serve(grpc::ServerContext& context, const std::string& method, Access access,
+                     const std::function<void(const Call&)>& handler);
 
   // From now on, new calls get UNAVAILABLE.
   void close() { closed_ = true; }
@@ -36,13 +57,16 @@ class Gate {
  private:
   class Seat;
 
-  std::string group_of(const grpc::ServerContext& context);
+  // Without a record on a server that has no tokens.
+  std::optional<TokenRecord> token_of(const grpc::ServerContext& context);
+  void bar_lapsed_tokens();
 
   const Facilities& facilities_;
   Tokens tokens_;
   std::atomic<bool> closed_ = false;
   std::mutex mutex_;
-  std::map<std::string, int> open_calls_;
+  std::list<Call> open_calls_;
+  Ticker ticker_;
 };
 
 }  // namespace vigil::server

@@ -1,1 +1,1 @@
-vigil_library(server_live PROFILE rpc USES vigil_rpc vigil_server_gate vigil_shared_live)
+vigil_library(server_live PROFILE rpc USES vigil_rpc vigil_server_gate vigil_server_workers)

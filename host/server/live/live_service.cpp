@@ -2,11 +2,10 @@
 
 #include <fstream>
 
-#include "host/analyses/shared/live/model.h"
 #include "host/analyses/shared/live/session.h"
 #include "host/core/errors.h"
 #include "host/server/live/live_outbox.h"
-#include "host/server/store/live_runs.h"
+#include "host/server/workers/model_reader.h"
 #include "vigil/v1/live_service.grpc.pb.h"
 
 namespace vigil::server {
@@ -30,27 +29,31 @@ double steady_s() {
 class LiveService final : public v1::LiveService::Service {
  public:
   LiveService(const Facilities& facilities, Gate& gate)
-      : facilities_(facilities), gate_(gate), runs_(facilities.folder) {}
+      : facilities_(facilities),
+        store_(facilities.store),
+        gate_(gate),
+        models_(facilities.workers) {}
 
   grpc::Status Stream(grpc::ServerContext* context, LiveCall* call) override {
-    return gate_.serve(*context, "Stream",
-                       [&](const std::string& group) { run(*context, *call, group); });
+    return gate_.serve(*context, "Stream", Access::kWrite,
+                       [&](const Call& caller) { run(*context, *call, caller); });
   }
 
   grpc::Status ListRuns(grpc::ServerContext* context, const v1::ListRunsRequest*,
                         v1::ListRunsResponse* listed) override {
-    return gate_.serve(*context, "ListRuns",
-                       [&](const std::string& group) { runs_.list(group, *listed); });
+    return gate_.serve(*context, "ListRuns", Access::kRead,
+                       [&](const Call& caller) { store_.runs.list(caller.group, *listed); });
   }
 
   grpc::Status DownloadRun(grpc::ServerContext* context, const v1::DownloadRunRequest* request,
                            grpc::ServerWriter<v1::DownloadResponse>* pieces) override {
-    return gate_.serve(*context, "DownloadRun", [&](const std::string& group) {
-      std::ifstream file(runs_.file_of(group, request->run_id(), request->name()),
-                         std::ios::binary);
+    return gate_.serve(*context, "DownloadRun", Access::kRead, [&](const Call& caller) {
+      const auto path = store_.runs.file_of(caller.group, request->run_id(), request->name());
+      store_.audit.record(caller, "read_run", request->run_id(), path.filename());
+      std::ifstream file(path, std::ios::binary);
       v1::DownloadResponse piece;
       for (std::string& data = *piece.mutable_data(); file;) {
-        gate_.check_still_welcome(*context);
+        caller.check_still_welcome();
         data.resize(kRunPieceBytes);
         data.resize(file.read(data.data(), kRunPieceBytes).gcount());
         if (!pieces->Write(piece)) throw Cancelled();
@@ -61,23 +64,26 @@ class LiveService final : public v1::LiveService::Service {
 
   grpc::Status DeleteRun(grpc::ServerContext* context, const v1::DeleteRunRequest* request,
                          v1::DeleteRunResponse*) override {
-    return gate_.serve(*context, "DeleteRun",
-                       [&](const std::string& group) { runs_.remove(group, request->run_id()); });
+    return gate_.serve(*context, "DeleteRun", Access::kWrite,
+                       [&](const Call& caller) { store_.remove_run(caller, request->run_id()); });
   }
 
  private:
-  void run(grpc::ServerContext& context, LiveCall& call, const std::string& group) {
+  void run(grpc::ServerContext& context, LiveCall& call, const Call& caller) {
     v1::LiveRequest first;
     if (!call.Read(&first) || !first.has_start() || !first.samples().empty() ||
         !first.cues().empty()) {
       throw InputError("The first request must hold `start`, and nothing else.");
     }
     const v1::LiveStart& start = first.start();
-    LiveRuns::Claim claim(runs_, group);
+    LiveRuns::Claim claim(store_.runs, caller.group);
     write_whole_file(claim.folder() / kModelFile, start.model());
-    Session session(read_model(claim.folder() / kModelFile, "The stream's model"), start,
+    const Model model = models_.read(caller.group, claim.folder() / kModelFile,
+                                     [&] { return caller.is_welcome(); });
+    Session session(model, start,
                     start.unrecorded() ? std::nullopt : std::optional(claim.folder()));
     const std::string id = start.unrecorded() ? "" : claim.id();
+    store_.audit.record(caller, "stream", id, id.empty() ? "unrecorded" : "recorded");
     if (!id.empty()) claim.keep();
     facilities_.metrics.count(kLiveRuns);
     v1::LiveResponse response;
@@ -88,24 +94,28 @@ class LiveService final : public v1::LiveService::Service {
     LiveOutbox outbox({[&](const v1::LiveResponse& next) { return call.Write(next); },
                        [&] { context.TryCancel(); }},
                       start.unpaced() ? kNeverStale : kStaleFeedback);
-    answer_requests(context, call, session, outbox);
+    answer_requests(caller, call, session, outbox, !id.empty());
+    caller.check_token();
     session.finish(response);
     response.mutable_summary()->set_run_id(id);
     outbox.post(response);
     outbox.flush();
   }
 
-  void answer_requests(grpc::ServerContext& context, LiveCall& call, Session& session,
-                       LiveOutbox& outbox) {
+  void answer_requests(const Call& caller, LiveCall& call, Session& session, LiveOutbox& outbox,
+                       bool is_recorded) {
     v1::LiveRequest request;
     v1::LiveResponse response;
     double next_check_s = 0;
     std::int64_t unchecked_values = 0;
-    bool disk_is_full = !has_room();
+    store_.quotas.is_disk_used_up(caller.group);  // for a fresh count
+    std::string_view lack = lack_of_room(caller.group);
     while (call.Read(&request)) {
+      caller.check_token();
       const double now_s = steady_s();
       session.process(request, now_s, response);
-      if (disk_is_full) session.stop_recording("The server's disk is full.", response);
+      if (!lack.empty()) session.stop_recording(lack, response);
+      is_recorded = is_recorded && lack.empty();
       for (const v1::LiveNotice& notice : response.notices()) {
         facilities_.metrics.count(kLiveNotices, {{"kind", notice.kind()}});
       }
@@ -122,19 +132,21 @@ class LiveService final : public v1::LiveService::Service {
       unchecked_values += request.samples_size();
       if (now_s < next_check_s && unchecked_values < kCheckEveryValues) continue;
       next_check_s = now_s + kCheckEveryS;
+      if (is_recorded) store_.quotas.charge_disk(caller.group, sizeof(float) * unchecked_values);
       unchecked_values = 0;
-      gate_.check_still_welcome(context);
-      disk_is_full = !has_room();
+      lack = lack_of_room(caller.group);
     }
   }
 
-  bool has_room() const {
-    return facilities_.folder.free_bytes() >= facilities_.settings.min_free_bytes;
+  std::string_view lack_of_room(const std::string& group) const {
+    if (!store_.folder.has_room(0)) return "The server's disk is full.";
+    return store_.quotas.seems_disk_used_up(group) ? "Your group's disk quota is used up." : "";
   }
 
   const Facilities& facilities_;
+  Store& store_;
   Gate& gate_;
-  LiveRuns runs_;
+  ModelReader models_;
 };
 
 }  // namespace

@@ -1,1 +1,1 @@
-vigil_library(server_scheduling)
+vigil_library(server_scheduling PROFILE glue USES vigil_server_workers)

@@ -21,13 +21,22 @@ void Agenda::add(const Ticket& ticket, std::shared_ptr<Task> task) {
 }
 
 std::optional<Step::Kind> Agenda::next_kind(const Entry& entry) {
-  if (entry.over) return {};
+  if (entry.over || entry.waiting || entry.slot->spent) return {};
   if (!entry.slot->data) {
     return entry.slot->running > 0 ? std::nullopt : std::optional(Step::Kind::kPrepare);
   }
   if (entry.units && !entry.units->empty()) return Step::Kind::kUnit;
   if (entry.running > 0) return {};
   return entry.units ? Step::Kind::kFinish : Step::Kind::kBegin;
+}
+
+// Tasks and their data change on other threads, so they are asked once for each decision.
+void Agenda::take_stock() {
+  for (auto& [id, entry] : entries_) entry.waiting = entry.task->is_waiting();
+  for (auto& [key, slot] : slots_) {
+    slot.spent = slot.data && slot.data->is_spent();
+    if (slot.spent && slot.running == 0) evict(slot);
+  }
 }
 
 Agenda::Entry* Agenda::foremost(bool protected_only) {
@@ -44,6 +53,10 @@ Agenda::Entry* Agenda::foremost(bool protected_only) {
 
 std::size_t Agenda::bytes_for(const Entry& entry, Step::Kind kind) const {
   if (kind == Step::Kind::kBegin) return 0;
+  if (entry.needs_all_memory) {
+    const std::size_t held = entry.slot->data ? entry.slot->data->resident_bytes : 0;
+    return held < budget_.memory_bytes ? budget_.memory_bytes - held : 1;
+  }
   if (kind != Step::Kind::kPrepare) return entry.slot->data->unit_bytes;
   return std::min(entry.ticket.prepare_bytes, budget_.memory_bytes);
 }
@@ -62,6 +75,7 @@ std::vector<Agenda::Slot*> Agenda::idle_slots(const Slot* except, bool protected
 void Agenda::evict(Slot& slot) {
   load_.reserved_bytes -= slot.data->resident_bytes;
   slot.data.reset();
+  slot.spent = false;
   slot.protected_core_s = 0;
 }
 
@@ -81,6 +95,7 @@ bool Agenda::make_room(const Entry& entry, bool by_force) {
 }
 
 std::optional<Step> Agenda::next() {
+  take_stock();
   Entry* entry = foremost(false);
   if (entry == nullptr) return {};
   if (make_room(*entry, false)) return start(*entry);
@@ -130,6 +145,13 @@ void Agenda::charge(Entry& entry, double core_s) {
   entry.place = ++ticks_;
 }
 
+void Agenda::put_back(Entry& entry, const Step& step) {
+  if (step.kind == Step::Kind::kUnit && entry.units) entry.units->push_front(step.unit);
+  if (step.setback && step.setback->needs_all_memory) entry.needs_all_memory = true;
+  // It may wait for long, and must not keep the memory from others.
+  entry.slot->protected_core_s = 0;
+}
+
 std::optional<Ending> Agenda::complete(const Step& step) {
   Entry& entry = entries_.at(step.id);
   for (int* running :
@@ -139,6 +161,10 @@ std::optional<Ending> Agenda::complete(const Step& step) {
   load_.reserved_bytes -= step.bytes;
   charge(entry, step.seconds * step.threads);
   if (step.failure) return abandon(step.id, step.failure);
+  if (step.setback) {
+    put_back(entry, step);
+    return end_if_over(entry);
+  }
   if (step.kind == Step::Kind::kPrepare) {
     entry.slot->data = step.prepared;
     load_.reserved_bytes += step.prepared->resident_bytes;
@@ -169,7 +195,8 @@ std::optional<Ending> Agenda::end_if_over(Entry& entry) {
   if (!entry.over || entry.running > 0) return {};
   Ending ending{entry.task, entry.failure};
   if (--entry.group->jobs == 0) groups_.erase(entry.ticket.group);
-  --entry.slot->jobs;
+  // The data of a job that failed or was cancelled is not worth its memory.
+  if (--entry.slot->jobs == 0 && entry.failure && entry.slot->data) evict(*entry.slot);
   entry.slot->protected_core_s = 0;
   entries_.erase(std::string(entry.ticket.id));
   drop_spare_slots();

@@ -34,6 +34,7 @@ struct Step {
   std::shared_ptr<const Prepared> prepared;  // given to every step but kPrepare
   std::vector<int> units;                    // from kBegin
   std::exception_ptr failure;
+  std::optional<Setback> setback;
   double seconds = 0;
 };
 
@@ -72,6 +73,7 @@ class Agenda {
   // The prepared data of one key.
   struct Slot {
     std::shared_ptr<const Prepared> data;
+    bool spent = false;
     int jobs = 0;
     int running = 0;
     // Fresh data is kept for this much work, or jobs could evict each other for ever.
@@ -86,6 +88,8 @@ class Agenda {
     Slot* slot = nullptr;
     std::optional<std::deque<int>> units;  // none before kBegin
     int running = 0;
+    bool waiting = false;
+    bool needs_all_memory = false;
     bool over = false;
     std::exception_ptr failure;
     bool had_turn = false;
@@ -94,6 +98,7 @@ class Agenda {
   };
 
   static std::optional<Step::Kind> next_kind(const Entry& entry);
+  void take_stock();
   Entry* foremost(bool protected_only);
   std::size_t bytes_for(const Entry& entry, Step::Kind kind) const;
   std::vector<Slot*> idle_slots(const Slot* except, bool protected_too);
@@ -103,6 +108,7 @@ class Agenda {
   int threads_for_next_step() const;
   Step start(Entry& entry);
   void charge(Entry& entry, double core_s);
+  static void put_back(Entry& entry, const Step& step);
   std::optional<Ending> end_if_over(Entry& entry);
 
   Budget budget_;

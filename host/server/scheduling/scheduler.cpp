@@ -22,6 +22,8 @@ void perform(Step& step) {
       case Step::Kind::kFinish:
         step.task->finish(*step.prepared, step.threads);
     }
+  } catch (const Setback& setback) {
+    step.setback = setback;
   } catch (...) {
     step.failure = std::current_exception();
   }
@@ -37,7 +39,7 @@ void lower_own_priority(int nice) {
 }  // namespace
 
 Scheduler::Scheduler(const Budget& budget, int nice) : agenda_(budget) {
-  for (int i = 0; i < budget.threads; ++i) workers_.emplace_back([this, nice] { work(nice); });
+  for (int i = 0; i < budget.threads; ++i) threads_.emplace_back([this, nice] { work(nice); });
 }
 
 Scheduler::~Scheduler() { drain({}); }
@@ -56,6 +58,11 @@ void Scheduler::abandon(const std::string& id, const std::exception_ptr& reason)
   if (ending) ending->task->end(ending->failure);
 }
 
+void Scheduler::wake() {
+  const std::lock_guard lock(mutex_);
+  changed_.notify_all();
+}
+
 void Scheduler::drain(std::chrono::duration<double> patience) {
   std::unique_lock lock(mutex_);
   draining_ = true;
@@ -63,8 +70,8 @@ void Scheduler::drain(std::chrono::duration<double> patience) {
   changed_.wait_for(lock, patience, [&] { return agenda_.load().running_steps == 0; });
   agenda_.interrupt_all();
   lock.unlock();
-  for (std::thread& worker : workers_) worker.join();
-  workers_.clear();
+  for (std::thread& thread : threads_) thread.join();
+  threads_.clear();
 }
 
 Load Scheduler::load() const {

@@ -1,8 +1,12 @@
 #include "host/server/store/database.h"
 
+#include <fcntl.h>
 #include <sqlite3.h>
 
-#include "host/core/errors.h"
+#include "host/core/atomic_file.h"
+#include "host/server/store/data_folder.h"
+#include "host/server/store/reserve.h"
+#include "host/server/store/schema.h"
 
 namespace vigil::server {
 namespace {
@@ -49,37 +53,35 @@ Database::Row current_row(sqlite3_stmt* statement) {
 
 }  // namespace
 
-Database::Database(const std::filesystem::path& folder) : connection_(nullptr, sqlite3_close) {
+Database::Database(const std::filesystem::path& folder)
+    : folder_(folder), connection_(nullptr, sqlite3_close) {
   make_data_folder(folder);
-  const std::filesystem::path file = std::filesystem::absolute(folder / kDatabaseName);
+  // Even reading needs room for the side files.
+  with_reserve(folder, [&] { connect(); });
+}
+
+void Database::connect() {
+  const std::filesystem::path file = std::filesystem::absolute(folder_ / kDatabaseName);
+  connection_.reset();
+  // SQLite gives its side files the permissions and the owner of this one.
+  if (Descriptor(open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)).valid()) {
+    give_to_owner_of(folder_, file);
+  }
   sqlite3* opened = nullptr;
   const int status = sqlite3_open(file.c_str(), &opened);
   connection_.reset(opened);
   if (status != SQLITE_OK) fail();
   sqlite3_busy_timeout(opened, kBusyTimeoutMs);
-  check_format(folder);
   for (const char* setting : {"journal_mode = WAL", "synchronous = FULL", "temp_store = MEMORY",
                               "secure_delete = ON", "foreign_keys = ON"}) {
     run(fmt::format("PRAGMA {}", setting));
   }
+  migrate(*this, folder_);
 }
 
 bool Database::exists_in(const std::filesystem::path& folder) {
   std::error_code ignored;
   return std::filesystem::exists(folder / kDatabaseName, ignored);
-}
-
-void Database::check_format(const std::filesystem::path& folder) {
-  const int format = std::stoi(run("PRAGMA user_version").at(0).at(0));
-  if (format > kDataFormatVersion) {
-    throw InputError("{}: has format {}, and this program reads up to {}. Update vigil.",
-                     folder.string(), format, kDataFormatVersion);
-  }
-  if (format > 0) return;
-  // SQLite gives its side files the permissions of this one.
-  std::filesystem::permissions(folder / kDatabaseName, std::filesystem::perms::owner_read |
-                                                           std::filesystem::perms::owner_write);
-  run(fmt::format("PRAGMA user_version = {}", kDataFormatVersion));
 }
 
 std::vector<Database::Row> Database::run(const std::string& sql, const std::vector<Value>& values) {
@@ -113,8 +115,23 @@ void Database::transaction(const std::function<void()>& statements) {
 }
 
 void Database::fail() const {
-  throw StorageError("{} in the data folder: {}. Check the folder and the free space.",
-                     kDatabaseName, sqlite3_errmsg(connection_.get()));
+  // SQLite has several codes for a full disk, and keeps the system's own for only some of them.
+  constexpr std::uintmax_t kNearlyFullBytes = 64 << 10;
+  sqlite3* connection = connection_.get();
+  const std::string message =
+      fmt::format("{} in the data folder: {}. Check the folder and the free space.", kDatabaseName,
+                  sqlite3_errmsg(connection));
+  const int code = sqlite3_errcode(connection);
+  if (code == SQLITE_FULL) throw Shortage(Shortage::Of::kDisk, message);
+  if (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) {
+    if (const auto of = shortage_behind(sqlite3_system_errno(connection)))
+      throw Shortage(*of, message);
+    std::error_code unknown;
+    if (std::filesystem::space(folder_, unknown).available < kNearlyFullBytes) {
+      throw Shortage(Shortage::Of::kDisk, message);
+    }
+  }
+  throw StorageError("{}", message);
 }
 
 }  // namespace vigil::server

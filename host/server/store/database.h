@@ -14,11 +14,8 @@ struct sqlite3;
 
 namespace vigil::server {
 
-// Of the whole data folder. Raise it when the last release could misread the tables or the files.
-inline constexpr int kDataFormatVersion = 1;
-
 // One connection, safe from any thread. What a call has written survives a power cut. Failures
-// throw StorageError.
+// throw StorageError, or a Shortage.
 class Database {
  public:
   struct Blob {
@@ -27,7 +24,8 @@ class Database {
   using Value = std::variant<std::int64_t, std::string, Blob>;
   using Row = std::vector<std::string>;
 
-  // Makes the folder and the file if need be. Throws InputError for a newer or a foreign one.
+  // Makes the folder and the file if need be, and migrates an older one. Throws InputError for a
+  // newer or a foreign one.
   explicit Database(const std::filesystem::path& folder);
 
   static bool exists_in(const std::filesystem::path& folder);
@@ -38,9 +36,10 @@ class Database {
   void transaction(const std::function<void()>& statements);
 
  private:
-  void check_format(const std::filesystem::path& folder);
+  void connect();
   [[noreturn]] void fail() const;
 
+  const std::filesystem::path folder_;
   std::recursive_mutex mutex_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
 };

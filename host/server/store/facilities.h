@@ -2,19 +2,18 @@
 
 #include "host/server/common/metrics.h"
 #include "host/server/common/settings.h"
-#include "host/server/store/data_folder.h"
-#include "host/server/store/uploads.h"
-#include "kernels/backend.h"
+#include "host/server/store/store.h"
 
 namespace vigil::server {
+
+class Workers;
 
 // What a server's parts share. It outlives them all.
 struct Facilities {
   const Settings& settings;
-  DataFolder& folder;
-  Uploads& uploads;
+  Store& store;
   Metrics& metrics;
-  Backend& backend;
+  Workers& workers;
 };
 
 }  // namespace vigil::server

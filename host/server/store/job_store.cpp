@@ -22,6 +22,17 @@ std::optional<v1::Job> only_job(const std::vector<Database::Row>& rows) {
   return parse_job(rows[0][0]);
 }
 
+std::optional<std::string> first_value(const std::vector<Database::Row>& rows) {
+  if (rows.empty()) return {};
+  return rows[0][0];
+}
+
+std::vector<std::string> first_column(const std::vector<Database::Row>& rows) {
+  std::vector<std::string> values(rows.size());
+  std::ranges::transform(rows, values.begin(), [](const Database::Row& row) { return row[0]; });
+  return values;
+}
+
 Database::Blob blob_of(const v1::Job& job) { return {job.SerializeAsString()}; }
 
 // A page token is the number of the last job shown, which later jobs and deletions cannot shift.
@@ -47,24 +58,9 @@ v1::Job outline_of(v1::Job job) {
   return job;
 }
 
-JobStore::JobStore(Database& database) : database_(database) {
-  // Jobs are numbered within their group, so that page tokens tell nothing of other groups.
-  database_.run(R"(CREATE TABLE IF NOT EXISTS jobs (
-      id TEXT PRIMARY KEY,
-      owner TEXT NOT NULL,
-      number INTEGER NOT NULL,
-      request_id TEXT,
-      state INTEGER NOT NULL,
-      outline BLOB NOT NULL,
-      job BLOB NOT NULL,
-      UNIQUE (owner, number),
-      UNIQUE (owner, request_id)))");
-  database_.run(R"(CREATE TABLE IF NOT EXISTS job_uploads (
-      job TEXT NOT NULL REFERENCES jobs ON DELETE CASCADE,
-      owner TEXT NOT NULL,
-      sha256 TEXT NOT NULL,
-      PRIMARY KEY (job, sha256)))");
-  database_.run("CREATE INDEX IF NOT EXISTS jobs_by_upload ON job_uploads (owner, sha256)");
+int page_size_for(int asked) {
+  if (asked < 0) throw InputError("page_size is negative. Leave it out, or give more.");
+  return asked == 0 ? kDefaultPageSize : std::min(asked, kLargestPageSize);
 }
 
 void JobStore::add(const std::string& group, const v1::Job& job) {
@@ -81,15 +77,28 @@ void JobStore::add(const std::string& group, const v1::Job& job) {
   });
 }
 
-void JobStore::update(const v1::Job& job) {
-  database_.run("UPDATE jobs SET state = ?, outline = ?, job = ? WHERE id = ?",
-                {job.state(), blob_of(outline_of(job)), blob_of(job), job.id()});
+bool JobStore::record_end(const v1::Job& job) {
+  return !database_
+              .run(
+                  "UPDATE jobs SET state = ?, outline = ?, job = ? WHERE id = ? AND state = ? "
+                  "RETURNING id",
+                  {job.state(), blob_of(outline_of(job)), blob_of(job), job.id(), v1::Job::QUEUED})
+              .empty();
 }
 
 void JobStore::remove(const std::string& id) {
   database_.run("DELETE FROM jobs WHERE id = ?", {id});
-  // The write-ahead log would otherwise keep the job's file names.
-  database_.run("PRAGMA wal_checkpoint(TRUNCATE)");
+  try {
+    // The write-ahead log would otherwise keep the job's file names.
+    database_.run("PRAGMA wal_checkpoint(TRUNCATE)");
+  } catch (const StorageError&) {
+    // The job is gone all the same, and the next deletion empties the log.
+  }
+}
+
+v1::Job JobStore::at(const std::string& group, const std::string& id) {
+  if (std::optional<v1::Job> job = find(group, id)) return std::move(*job);
+  throw Refusal(Code::kNotFound, "Your group has no job of that id. See `vigil jobs list`.");
 }
 
 std::optional<v1::Job> JobStore::find(const std::string& group, const std::string& id) {
@@ -103,10 +112,7 @@ std::optional<v1::Job> JobStore::find_request(const std::string& group,
 }
 
 v1::ListJobsResponse JobStore::page(const std::string& group, const v1::ListJobsRequest& request) {
-  if (request.page_size() < 0)
-    throw InputError("page_size is negative. Leave it out, or give more.");
-  const int size =
-      request.page_size() == 0 ? kDefaultPageSize : std::min(request.page_size(), kLargestPageSize);
+  const int size = page_size_for(request.page_size());
   const auto rows = database_.run(
       "SELECT outline, number FROM jobs WHERE owner = ? AND number < ? ORDER BY number DESC LIMIT "
       "?",
@@ -131,11 +137,40 @@ v1::Job::State JobStore::state_of(const std::string& id) {
   return static_cast<v1::Job::State>(rows.empty() ? 0 : std::stoi(rows[0][0]));
 }
 
-bool JobStore::uses_upload(const std::string& group, const std::string& sha256) {
-  return !database_
-              .run("SELECT 1 FROM job_uploads WHERE owner = ? AND sha256 = ? LIMIT 1",
-                   {group, sha256})
-              .empty();
+std::optional<std::string> JobStore::group_of(const std::string& id) {
+  return first_value(database_.run("SELECT owner FROM jobs WHERE id = ?", {id}));
+}
+
+std::vector<std::string> JobStore::unfinished_ids() {
+  return first_column(
+      database_.run("SELECT id FROM jobs WHERE state = ? ORDER BY rowid", {v1::Job::QUEUED}));
+}
+
+std::vector<std::string> JobStore::ids_of(const std::string& group) {
+  return first_column(
+      database_.run("SELECT id FROM jobs WHERE owner = ? ORDER BY number", {group}));
+}
+
+std::vector<v1::Job> JobStore::outlines_of(const std::string& group) {
+  std::vector<v1::Job> outlines;
+  for (const auto& row :
+       database_.run("SELECT outline FROM jobs WHERE owner = ? ORDER BY number", {group})) {
+    outlines.push_back(parse_job(row[0]));
+  }
+  return outlines;
+}
+
+std::vector<std::string> JobStore::ids_naming(const std::string& group, const std::string& sha256) {
+  return first_column(
+      database_.run("SELECT job FROM job_uploads WHERE owner = ? AND sha256 = ? ORDER BY rowid",
+                    {group, sha256}));
+}
+
+std::optional<std::string> JobStore::unfinished_naming(const std::string& group,
+                                                       const std::string& sha256) {
+  return first_value(database_.run(R"(SELECT id FROM job_uploads JOIN jobs ON job_uploads.job = id
+      WHERE job_uploads.owner = ? AND sha256 = ? AND state = ? LIMIT 1)",
+                                   {group, sha256, v1::Job::QUEUED}));
 }
 
 }  // namespace vigil::server

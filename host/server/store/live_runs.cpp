@@ -2,6 +2,9 @@
 
 #include <fmt/chrono.h>
 
+#include <algorithm>
+
+#include "host/core/atomic_file.h"
 #include "host/server/common/refusal.h"
 #include "host/server/common/stamps.h"
 #include "vigil/v1/live_service.pb.h"
@@ -14,8 +17,10 @@ namespace fs = std::filesystem;
 // In order of name. A name from a caller is only ever compared with these.
 std::set<std::string> entries_in(const fs::path& folder) {
   std::set<std::string> names;
-  std::error_code absent;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
+  std::error_code error;
+  const fs::directory_iterator entries(folder, error);
+  if (shortage_behind(error.value())) throw_write_error(folder, error.value());
+  for (const fs::directory_entry& entry : entries) {
     if (!entry.path().filename().string().starts_with('.')) names.insert(entry.path().filename());
   }
   return names;
@@ -28,7 +33,7 @@ LiveRuns::Claim::Claim(LiveRuns& runs, const std::string& group)
       folder_(runs.root_ / group /
               fmt::format("{:%Y%m%d-%H%M%S}-{}", fmt::gmtime(std::time(nullptr)), random_hex(4))) {
   const std::lock_guard lock(runs_.mutex_);
-  fs::create_directories(folder_);
+  make_folders(folder_);
   runs_.in_progress_.insert(folder_);
 }
 
@@ -51,6 +56,18 @@ void LiveRuns::list(const std::string& group, v1::ListRunsResponse& listed) cons
       run.set_size_bytes(run.size_bytes() + static_cast<std::int64_t>(bytes));
     }
   }
+}
+
+std::vector<std::string> LiveRuns::older_than(const std::string& group, double seconds) const {
+  std::vector<std::string> ids;
+  for (const std::string& id : entries_in(root_ / group)) {
+    const fs::path folder = root_ / group / id;
+    double still_s = age_s(folder);
+    for (const std::string& name : entries_in(folder))
+      still_s = std::min(still_s, age_s(folder / name));
+    if (still_s >= seconds) ids.push_back(id);
+  }
+  return ids;
 }
 
 fs::path LiveRuns::folder_of(const std::string& group, const std::string& id) const {

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "host/server/store/data_folder.h"
 
@@ -37,6 +38,9 @@ class LiveRuns {
   explicit LiveRuns(const DataFolder& folder) : root_(folder.part("live")) {}
 
   void list(const std::string& group, v1::ListRunsResponse& listed) const;
+  std::int64_t bytes_of(const std::string& group) const { return bytes_under(root_ / group); }
+  // Those in which nothing has been written for that long.
+  std::vector<std::string> older_than(const std::string& group, double seconds) const;
   // These throw a Refusal if the group has no such run or file.
   std::filesystem::path file_of(const std::string& group, const std::string& id,
                                 const std::string& name) const;

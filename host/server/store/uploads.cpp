@@ -8,27 +8,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::chrono::hours kGrace(24);
-
 bool is_sha256(const std::string& text) {
   return text.size() == 64 && text.find_first_not_of("0123456789abcdef") == std::string::npos;
-}
-
-std::vector<fs::path> uploads_under(const fs::path& root) {
-  std::vector<fs::path> files;
-  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(root)) {
-    if (entry.is_regular_file()) files.push_back(entry.path());
-  }
-  return files;
 }
 
 }  // namespace
 
 Uploads::Uploads(const DataFolder& folder, std::int64_t max_bytes)
-    : folder_(folder), root_(folder.part("uploads")), max_bytes_(max_bytes) {
-  for (const fs::path& file : uploads_under(root_)) {
-    if (!is_sha256(file.filename())) remove_quietly(file);
-  }
+    : folder_(folder), root_(folder.part("uploads")), max_bytes_(max_bytes) {}
+
+fs::path Uploads::folder_of(const std::string& group) const {
+  make_folders(root_ / group);
+  return root_ / group;
 }
 
 fs::path Uploads::path_of(const std::string& group, const std::string& sha256) const {
@@ -42,12 +33,22 @@ bool Uploads::renew(const std::string& group, const std::string& sha256) const {
   return !missing;
 }
 
-void Uploads::expire(const InUse& in_use) const {
-  const fs::file_time_type limit = fs::file_time_type::clock::now() - kGrace;
-  for (const fs::path& file : uploads_under(root_)) {
-    std::error_code gone;
-    if (fs::last_write_time(file, gone) > limit || gone) continue;
-    if (!in_use(file.parent_path().filename(), file.filename())) remove_quietly(file);
+bool Uploads::remove(const std::string& group, const std::string& sha256) const {
+  return fs::remove(path_of(group, sha256));
+}
+
+std::set<std::string> Uploads::hashes_of(const std::string& group) const {
+  std::set<std::string> hashes;
+  if (!fs::exists(root_ / group)) return hashes;
+  for (const fs::directory_entry& entry : fs::directory_iterator(root_ / group)) {
+    if (is_sha256(entry.path().filename())) hashes.insert(entry.path().filename());
+  }
+  return hashes;
+}
+
+void Uploads::remove_unfinished() const {
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(root_)) {
+    if (entry.is_regular_file() && !is_sha256(entry.path().filename())) remove_quietly(entry);
   }
 }
 
@@ -60,8 +61,8 @@ fs::path IncomingUpload::admit(const Uploads& uploads, const std::string& group,
         "or have --max-upload-mib raised.",
         size_bytes, uploads.max_bytes_);
   }
-  uploads.folder_.require_room(size_bytes);
-  fs::create_directory(path.parent_path());
+  uploads.folder_.require_room_for_upload(size_bytes);
+  make_folders(path.parent_path());
   return path;
 }
 
@@ -75,17 +76,16 @@ IncomingUpload::IncomingUpload(const Uploads& uploads, const std::string& group,
 void IncomingUpload::append(std::string_view bytes) {
   bytes_left_ -= std::ssize(bytes);
   if (bytes_left_ < 0) throw InputError("The upload is longer than its size_bytes. Send it again.");
-  folder_.require_room(std::ssize(bytes));
+  folder_.require_room_for_upload(std::ssize(bytes));
   file_.append(bytes);
   hash_.add(bytes);
 }
 
-void IncomingUpload::commit() {
+void IncomingUpload::verify() {
   if (bytes_left_ > 0 || hash_.finish() != sha256_) {
     throw Refusal(Code::kDataLoss,
                   "The upload does not match its size and hash. Is the file still being written?");
   }
-  file_.commit();
 }
 
 }  // namespace vigil::server

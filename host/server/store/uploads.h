@@ -2,7 +2,7 @@
 // opens another group's file nor tells that it is there.
 #pragma once
 
-#include <functional>
+#include <set>
 #include <string>
 
 #include "host/core/atomic_file.h"
@@ -13,17 +13,21 @@ namespace vigil::server {
 
 class Uploads {
  public:
-  // Removes what a crash left half written.
   Uploads(const DataFolder& folder, std::int64_t max_bytes);
 
+  // Made if need be.
+  std::filesystem::path folder_of(const std::string& group) const;
   // Throws InputError unless `sha256` has the form of a hash.
   std::filesystem::path path_of(const std::string& group, const std::string& sha256) const;
-  // A file that is there starts a new day of grace.
-  bool renew(const std::string& group, const std::string& sha256) const;
+  std::set<std::string> hashes_of(const std::string& group) const;
+  std::int64_t bytes_of(const std::string& group) const { return bytes_under(root_ / group); }
 
-  using InUse = std::function<bool(const std::string& group, const std::string& sha256)>;
-  // Removes the files that are not in use and have not been asked about for a day.
-  void expire(const InUse& in_use) const;
+  // These return whether the file was there. Its age counts from the last renewal.
+  bool renew(const std::string& group, const std::string& sha256) const;
+  bool remove(const std::string& group, const std::string& sha256) const;
+
+  // What a crash left half written.
+  void remove_unfinished() const;
 
  private:
   friend class IncomingUpload;
@@ -40,7 +44,9 @@ class IncomingUpload {
                  std::int64_t size_bytes);
 
   void append(std::string_view bytes);
-  void commit();
+  // Throws a Refusal unless it is whole and matches its hash.
+  void verify();
+  void commit() { file_.commit(); }
 
  private:
   static std::filesystem::path admit(const Uploads& uploads, const std::string& group,

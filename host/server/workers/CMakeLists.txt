@@ -1,2 +1,2 @@
-vigil_library(server_workers PROFILE glue USES vigil_jobs vigil_server_scheduling
-              vigil_server_store)
+vigil_library(server_workers PROFILE glue USES vigil_hdf5 vigil_jobs vigil_server_store
+              vigil_shared_live)

@@ -49,6 +49,7 @@ class FakeTask : public Task {
     ++runs[unit];
   }
   void finish(const Prepared&, int) override { finished = runs == std::vector(shape_.units, 1); }
+  bool is_waiting() const noexcept override { return waiting; }
   void interrupt() noexcept override { interrupted = true; }
   void end(const std::exception_ptr& failure) noexcept override {
     units_at_end = std::accumulate(runs.begin(), runs.end(), 0);
@@ -67,6 +68,7 @@ class FakeTask : public Task {
   bool finished = false;
   std::atomic<int> started = 0;
   std::atomic<bool> interrupted = false;
+  std::atomic<bool> waiting = false;
   std::atomic<bool> released = false;
 
  private:
@@ -192,6 +194,42 @@ TEST(Agenda, ALoneUnitGetsEveryCore) {
   rehearsal.pass(4);
   EXPECT_EQ(rehearsal.unit_threads["lone"], 8);
   EXPECT_EQ(rehearsal.unit_threads["wide"], 1);
+}
+
+Step run_next(Agenda& agenda, const std::optional<Setback>& setback = {}) {
+  Step step = agenda.next().value_or(Step());
+  if (step.kind == Step::Kind::kPrepare) step.prepared = step.task->prepare(1);
+  if (step.kind == Step::Kind::kBegin) step.units = step.task->begin(*step.prepared);
+  step.setback = setback;
+  agenda.complete(step);
+  return step;
+}
+
+TEST(Agenda, AStepThatWasSetBackRunsAgainOnceItsTaskStopsWaiting) {
+  Agenda agenda({});
+  const auto task = std::make_shared<FakeTask>(Shape{.units = 2});
+  agenda.add({"id", "group", "key"}, task);
+  run_next(agenda);
+  run_next(agenda);
+  EXPECT_EQ(run_next(agenda, Setback()).unit, 0);
+  task->waiting = true;
+  EXPECT_FALSE(agenda.next());
+  task->waiting = false;
+  EXPECT_EQ(run_next(agenda).unit, 0);
+  EXPECT_EQ(run_next(agenda).unit, 1);
+  EXPECT_EQ(task->preparations, 1);
+}
+
+TEST(Agenda, NothingRunsBesideAJobThatNeedsAllTheMemory) {
+  Agenda agenda({.threads = 4, .memory_bytes = 100});
+  const Shape shape{.units = 9, .resident_bytes = 10, .unit_bytes = 5};
+  agenda.add({"large", "a", "large", 10}, std::make_shared<FakeTask>(shape));
+  run_next(agenda, Setback(/*needs_all_memory=*/true));
+  run_next(agenda);
+  run_next(agenda);
+  EXPECT_EQ(agenda.next().value_or(Step()).bytes, 90);
+  agenda.add({"small", "b", "small", 10}, std::make_shared<FakeTask>(shape));
+  EXPECT_FALSE(agenda.next());
 }
 
 // Adds random jobs, abandons some, and checks how each of them ends.

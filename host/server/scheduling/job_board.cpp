@@ -1,4 +1,4 @@
-#include "host/server/workers/job_board.h"
+#include "host/server/scheduling/job_board.h"
 
 #include <google/protobuf/util/time_util.h>
 
@@ -10,6 +10,7 @@
 #include "host/server/common/log.h"
 #include "host/server/common/refusal.h"
 #include "host/server/common/stamps.h"
+#include "host/server/store/retention.h"
 
 namespace vigil::server {
 namespace {
@@ -21,7 +22,8 @@ constexpr Metric kJobsAccepted{"vigil_jobs_accepted_total", "Jobs accepted."};
 constexpr Metric kJobsEnded{"vigil_jobs_ended_total", "Jobs that have ended."};
 constexpr Metric kJobSeconds{"vigil_job_seconds", "From a job's submission to its end."};
 constexpr Metric kJobs{"vigil_jobs", "Jobs that have not ended."};
-constexpr Metric kBusyWorkers{"vigil_busy_workers", "Workers that are running a step."};
+constexpr Metric kWaitingJobs{"vigil_jobs_waiting", "Jobs that a shortage or a quota holds up."};
+constexpr Metric kBusyWorkers{"vigil_busy_workers", "Steps that workers are running."};
 constexpr Metric kReserved{"vigil_memory_reserved_bytes", "The part of the memory budget in use."};
 
 // An option that a newer client sent and this server ignored would change the result unseen.
@@ -66,20 +68,30 @@ v1::Job new_job(const v1::SubmitJobRequest& request) {
   return job;
 }
 
-v1::Job ended_job(const JobTask& task, v1::Job::State state, const std::exception_ptr& thrown) {
+v1::Job ended_job(const JobTask& task, const std::exception_ptr& thrown) {
   v1::Job job = task.job();
   task.describe(job);
-  job.set_state(state);
+  job.clear_waiting();
+  job.set_state(thrown ? v1::Job::FAILED : v1::Job::SUCCEEDED);
   *job.mutable_end_time() = now_timestamp();
-  if (state == v1::Job::SUCCEEDED) {
-    job.MergeFrom(task.outcome());
-    job.set_progress(1);
-  } else if (state == v1::Job::FAILED) {
+  if (thrown) {
     const Failure failure = failure_of(thrown);
     job.mutable_error()->set_code(static_cast<int>(failure.code));
     job.mutable_error()->set_message(failure.message);
+  } else {
+    job.MergeFrom(task.outcome());
+    job.set_progress(1);
   }
   return job;
+}
+
+// The analysis, and the hashes of its inputs, which tie it to their uploads.
+std::string audit_detail_of(const v1::Job& job) {
+  std::set<std::string> hashes;
+  for (const auto& [name, sha256] : job.inputs()) hashes.insert(sha256);
+  std::string detail = job.analysis();
+  for (const std::string& sha256 : hashes) detail += " " + sha256;
+  return detail;
 }
 
 Budget budget_of(const Settings& settings) {
@@ -90,32 +102,26 @@ Budget budget_of(const Settings& settings) {
 
 JobBoard::JobBoard(const Facilities& facilities)
     : facilities_(facilities),
-      root_(facilities.folder.part("jobs")),
-      store_(facilities.folder.database()),
+      store_(facilities.store),
       scheduler_(budget_of(facilities.settings), facilities.settings.batch_nice) {
   const std::lock_guard lock(mutex_);
-  for (const auto& entry : std::filesystem::directory_iterator(root_)) {
-    const v1::Job::State state = store_.state_of(entry.path().filename());
-    if (state == v1::Job::QUEUED) continue;
-    remove_quietly(state == v1::Job::SUCCEEDED ? entry.path() / kCheckpointFolder : entry.path());
-  }
-  for (const auto& [group, job] : store_.unfinished()) {
+  for (const auto& [group, job] : store_.jobs.unfinished()) {
     log_event("job_resumed", {{"job", job.id()}, {"group", group}});
     start(group, job);
   }
 }
 
 void JobBoard::start(const std::string& group, const v1::Job& job) {
-  const auto task = std::make_shared<JobTask>(facilities_, group, job, root_ / job.id(),
-                                              std::bind_front(&JobBoard::on_end, this));
+  const auto task =
+      std::make_shared<JobTask>(facilities_, group, job, std::bind_front(&JobBoard::on_end, this));
   live_[job.id()] = task;
   scheduler_.add(task->ticket(), task);
 }
 
 void JobBoard::require_admission(const std::string& group, const v1::Job& job) const {
-  backend_for(job, facilities_);
+  runs_on_gpu(job, facilities_.workers);
   for (const auto& [name, sha256] : job.inputs()) {
-    if (facilities_.uploads.renew(group, sha256)) continue;
+    if (store_.uploads.renew(group, sha256)) continue;
     throw Refusal(Code::kFailedPrecondition, "{}: has not been uploaded. Upload it first.", name);
   }
   const auto queued = std::ranges::count_if(
@@ -124,20 +130,25 @@ void JobBoard::require_admission(const std::string& group, const v1::Job& job) c
     throw Refusal(Code::kUnavailable, "Your group's queue is full, at {} jobs. Try again later.",
                   queued);
   }
-  facilities_.folder.require_room(0);
+  store_.folder.require_room(0);
 }
 
-v1::Job JobBoard::submit(const std::string& group, const v1::SubmitJobRequest& request) {
+v1::Job JobBoard::submit(const Actor& actor, const v1::SubmitJobRequest& request) {
+  const std::string& group = actor.group;
   v1::Job job = new_job(request);
+  store_.quotas.refresh();
+  const std::string obstacle = store_.quotas.obstacle(group);
   const std::lock_guard lock(mutex_);
-  if (const std::optional<v1::Job> earlier = store_.find_request(group, job.request_id())) {
+  if (const std::optional<v1::Job> earlier = store_.jobs.find_request(group, job.request_id())) {
     if (fingerprint_of(*earlier) == fingerprint_of(job)) return current(group, earlier->id());
     throw Refusal(Code::kAlreadyExists,
                   "This request_id belongs to job {}, which is another job. Use a new one.",
                   earlier->id());
   }
+  if (!obstacle.empty()) throw Refusal(Code::kResourceExhausted, "{}", obstacle);
   require_admission(group, job);
-  store_.add(group, job);
+  store_.audit.record(actor, "run", job.id(), audit_detail_of(job));
+  store_.jobs.add(group, job);
   log_event("job_accepted", {{"job", job.id()}, {"group", group}, {"analysis", job.analysis()}});
   facilities_.metrics.count(kJobsAccepted, {{"analysis", job.analysis()}});
   start(group, job);
@@ -145,18 +156,18 @@ v1::Job JobBoard::submit(const std::string& group, const v1::SubmitJobRequest& r
 }
 
 void JobBoard::add_live_state(v1::Job& job) const {
-  if (const auto live = live_.find(job.id()); live != live_.end()) live->second->describe(job);
-  if (const auto failed = unrecorded_.find(job.id()); failed != unrecorded_.end()) {
-    job.MergeFrom(failed->second);
+  const auto live = live_.find(job.id());
+  if (live == live_.end() || has_ended(job)) return;
+  live->second->describe(job);
+  if (unrecorded_.contains(job.id())) {
+    job.set_waiting("The job is over, and the server's disk is too full to record that yet.");
   }
 }
 
 v1::Job JobBoard::current(const std::string& group, const std::string& id) {
-  std::optional<v1::Job> job = store_.find(group, id);
-  if (!job)
-    throw Refusal(Code::kNotFound, "Your group has no job of that id. See `vigil jobs list`.");
-  add_live_state(*job);
-  return *job;
+  v1::Job job = store_.jobs.at(group, id);
+  add_live_state(job);
+  return job;
 }
 
 v1::Job JobBoard::get(const std::string& group, const std::string& id,
@@ -171,62 +182,79 @@ v1::Job JobBoard::get(const std::string& group, const std::string& id,
 
 v1::ListJobsResponse JobBoard::list(const std::string& group, const v1::ListJobsRequest& request) {
   const std::lock_guard lock(mutex_);
-  v1::ListJobsResponse page = store_.page(group, request);
+  v1::ListJobsResponse page = store_.jobs.page(group, request);
   for (v1::Job& job : *page.mutable_jobs()) add_live_state(job);
   return page;
 }
 
-v1::Job JobBoard::cancel(const std::string& group, const std::string& id) {
-  std::unique_lock lock(mutex_);
-  if (v1::Job job = current(group, id); has_ended(job)) return job;
-  record_end(*live_.at(id), v1::Job::CANCELLED, {});
-  v1::Job job = current(group, id);
-  lock.unlock();
-  scheduler_.abandon(id, std::make_exception_ptr(Cancelled()));
-  return job;
-}
-
-void JobBoard::remove(const std::string& group, const std::string& id) {
-  std::unique_lock lock(mutex_);
-  const v1::Job job = current(group, id);
-  store_.remove(id);
+void JobBoard::withdraw(std::unique_lock<std::mutex>& lock, const std::string& id) {
   live_.erase(id);
   unrecorded_.erase(id);
-  for (const auto& [name, sha256] : job.inputs()) {
-    if (!store_.uses_upload(group, sha256))
-      remove_quietly(facilities_.uploads.path_of(group, sha256));
-  }
   ended_.notify_all();
   lock.unlock();
   scheduler_.abandon(id, std::make_exception_ptr(Cancelled()));
-  remove_quietly(root_ / job.id());
-  log_event("job_deleted", {{"job", job.id()}, {"group", group}});
 }
 
-std::filesystem::path JobBoard::result_file(const std::string& group, const std::string& id,
-                                            const std::string& name) {
-  const v1::Job job = get(group, id);
-  if (job.state() != v1::Job::SUCCEEDED) {
-    throw Refusal(Code::kFailedPrecondition, "Job {} has no results: it is {}.", job.id(),
-                  v1::Job::State_Name(job.state()));
-  }
-  for (const v1::Job::File& file : job.files()) {
-    if (file.name() == name) return root_ / job.id() / kResultFolder / file.name();
-  }
-  throw Refusal(Code::kNotFound, "Job {} has no file of that name. GetJob lists them.", job.id());
+v1::Job JobBoard::cancel(const Actor& actor, const std::string& id) {
+  std::unique_lock lock(mutex_);
+  if (v1::Job job = current(actor.group, id); has_ended(job)) return job;
+  store_.cancel_job(actor, current(actor.group, id));
+  v1::Job job = current(actor.group, id);
+  announce_end(actor.group, job);
+  withdraw(lock, id);
+  return job;
 }
 
-void JobBoard::record_end(const JobTask& task, v1::Job::State state,
-                          const std::exception_ptr& failure) {
-  const v1::Job job = ended_job(task, state, failure);
+void JobBoard::remove(const Actor& actor, const std::string& id) {
+  std::unique_lock lock(mutex_);
+  store_.remove_job(actor, id);
+  fetched_.reset();
+  withdraw(lock, id);
+  log_event("job_deleted", {{"job", id}, {"group", actor.group}});
+}
+
+void JobBoard::remove_upload(const Actor& actor, const std::string& sha256) {
+  const std::lock_guard lock(mutex_);
+  store_.remove_upload(actor, sha256);
+}
+
+v1::Job::File JobBoard::result_file(const std::string& group, const std::string& id,
+                                    const std::string& name) {
+  std::unique_lock lock(mutex_);
+  if (!fetched_ || fetched_->id() != id || store_.jobs.group_of(id) != group) {
+    v1::Job job = current(group, id);
+    if (job.state() != v1::Job::SUCCEEDED) {
+      throw Refusal(Code::kFailedPrecondition, "Job {} has no results: it is {}.", job.id(),
+                    v1::Job::State_Name(job.state()));
+    }
+    fetched_ = std::make_shared<const v1::Job>(std::move(job));
+  }
+  const std::shared_ptr<const v1::Job> job = fetched_;
+  lock.unlock();
+  for (const v1::Job::File& file : job->files()) {
+    if (file.name() == name) return file;
+  }
+  throw Refusal(Code::kNotFound, "Job {} has no file of that name. GetJob lists them.", job->id());
+}
+
+void JobBoard::record_end(const std::string& id, const std::exception_ptr& failure) {
+  const std::shared_ptr<JobTask> task = live_.at(id);
+  const v1::Job job = ended_job(*task, failure);
+  const std::filesystem::path folder = store_.job_folder(id);
+  // First, since on a full disk this makes room for the record.
+  if (failure) remove_quietly(folder);
   try {
-    store_.update(job);
+    if (store_.jobs.record_end(job)) {
+      announce_end(task->ticket().group, job);
+    } else if (store_.jobs.state_of(id) != v1::Job::SUCCEEDED) {
+      remove_quietly(folder);  // an operator was quicker
+    }
   } catch (const StorageError&) {
-    if (state != v1::Job::FAILED) throw;
-    unrecorded_[job.id()] = outline_of(job);
+    unrecorded_[id] = failure;
+    return;
   }
-  announce_end(task.ticket().group, job);
-  live_.erase(job.id());
+  live_.erase(id);
+  unrecorded_.erase(id);
   ended_.notify_all();
 }
 
@@ -244,43 +272,76 @@ void JobBoard::announce_end(const std::string& group, const v1::Job& job) {
   facilities_.metrics.observe_seconds(kJobSeconds, seconds, {{"analysis", job.analysis()}});
 }
 
-void JobBoard::on_end(const JobTask& task, std::exception_ptr failure) {
-  const std::filesystem::path folder = root_ / task.job().id();
+void JobBoard::on_end(const std::string& id, const std::exception_ptr& failure) {
   std::unique_lock lock(mutex_);
-  const bool wanted = live_.contains(task.job().id());
+  const auto live = live_.find(id);
+  if (live == live_.end()) {
+    lock.unlock();
+    return remove_quietly(store_.job_folder(id));
+  }
   // Stopped by a drain: the checkpoints wait for the next start.
-  if (wanted && failure && failure_of(failure).code == Code::kCancelled) return;
-  try {
-    if (wanted && !failure) record_end(task, v1::Job::SUCCEEDED, {});
-  } catch (const StorageError&) {
-    failure = std::current_exception();
-  }
-  if (wanted && failure) {
-    // First, since on a full disk this makes room for the record.
-    remove_quietly(folder);
-    return record_end(task, v1::Job::FAILED, failure);
-  }
+  if (failure && failure_of(failure).code == Code::kCancelled) return;
+  const std::string group = live->second->ticket().group;
+  record_end(id, failure);
+  if (unrecorded_.contains(id)) return;
   lock.unlock();
-  remove_quietly(wanted ? folder / kCheckpointFolder : folder);
+  remove_quietly(store_.job_folder(id) / kCheckpointFolder);
+  store_.quotas.recount_disk(group);
 }
 
-void JobBoard::expire_uploads() {
-  const std::lock_guard lock(mutex_);
-  facilities_.uploads.expire(std::bind_front(&JobStore::uses_upload, &store_));
+void JobBoard::withdraw_operators_jobs() {
+  // It changes when another process has written.
+  const std::string version = store_.folder.database().run("PRAGMA data_version").at(0).at(0);
+  if (version == reviewed_version_) return;
+  std::unique_lock lock(mutex_);
+  std::set<std::string> over;
+  for (const auto& [id, task] : live_) over.insert(id);
+  for (const std::string& id : store_.jobs.unfinished_ids()) over.erase(id);
+  fetched_.reset();
+  reviewed_version_ = version;
+  for (const std::string& id : over) {
+    log_event("job_withdrawn", {{"job", id}});
+    withdraw(lock, id);
+    lock.lock();
+  }
+}
+
+void JobBoard::review() {
+  withdraw_operators_jobs();
+  std::unique_lock lock(mutex_);
+  const std::map<std::string, std::exception_ptr> unrecorded = unrecorded_;
+  std::vector<std::shared_ptr<JobTask>> waiting;
+  for (const auto& [id, task] : live_) {
+    if (task->is_waiting()) waiting.push_back(task);
+  }
+  lock.unlock();
+  for (const auto& [id, failure] : unrecorded) on_end(id, failure);
+  bool any_goes_on = false;
+  for (const std::shared_ptr<JobTask>& task : waiting) any_goes_on |= task->try_to_go_on();
+  if (any_goes_on) scheduler_.wake();
+}
+
+void JobBoard::remove_expired() {
+  for (const std::string& group : store_.groups()) {
+    server::remove_expired(store_, {"retention", group}, facilities_.settings.retention, mutex_);
+  }
 }
 
 void JobBoard::refresh_gauges() {
   const std::lock_guard lock(mutex_);
   std::map<v1::Job::State, int> counts{{v1::Job::QUEUED, 0}, {v1::Job::RUNNING, 0}};
+  int waiting = 0;
   for (const auto& [id, task] : live_) {
     v1::Job job;
     task->describe(job);
     ++counts[job.state()];
+    waiting += !job.waiting().empty();
   }
   Metrics& metrics = facilities_.metrics;
   for (const auto& [state, count] : counts) {
     metrics.set(kJobs, count, {{"state", v1::Job::State_Name(state)}});
   }
+  metrics.set(kWaitingJobs, waiting);
   const Load load = scheduler_.load();
   metrics.set(kBusyWorkers, load.running_steps);
   metrics.set(kReserved, static_cast<double>(load.reserved_bytes));

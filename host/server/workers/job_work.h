@@ -1,0 +1,45 @@
+// The steps of one job, inside its worker.
+#pragma once
+
+#include <optional>
+
+#include "host/jobs/backends.h"
+#include "host/jobs/job.h"
+#include "vigil/v1/worker.pb.h"
+
+namespace vigil::server {
+
+// A step's way back to the server.
+struct StepLink {
+  Advance advance;
+  // The bytes of a unit's checkpoint; none if it has none.
+  std::function<std::string(int unit)> checkpoint;
+};
+
+// prepare() comes first, and alone. The others may then run at once.
+class JobWork {
+ public:
+  // `expected_gpu` is empty unless the server counts on one.
+  JobWork(BackendChoice backend, std::string expected_gpu)
+      : backend_(std::move(backend)), expected_gpu_(std::move(expected_gpu)) {}
+
+  void prepare(const v1::WorkerOrder& order, const StepLink& link, v1::WorkerReply::Plan& plan);
+  void find_missing_units(const v1::WorkerOrder& order, const StepLink& link,
+                          v1::WorkerReply::Units& missing) const;
+  // These return the files that the server is to store.
+  Files run_unit(const v1::WorkerOrder& order, const StepLink& link,
+                 v1::WorkerReply::Output& output) const;
+  Files finish(const v1::WorkerOrder& order, const StepLink& link,
+               v1::WorkerReply::Output& output) const;
+
+ private:
+  std::string key_of(const v1::WorkerOrder& order, int unit) const;
+  UnitOutput compute(int unit, const Context& context) const;
+
+  const BackendChoice backend_;
+  const std::string expected_gpu_;
+  std::map<std::string, std::filesystem::path> uploads_;
+  std::unique_ptr<const Job> job_;
+};
+
+}  // namespace vigil::server
