@@ -93,12 +93,11 @@ Conclusion confounded(const Control& control, double p) {
        "are long enough."},
   }};
   const auto& [cause, advice] = causes.at(static_cast<int>(control.artefact));
-  return {
-      "confounded",
-      fmt::format("The classes differ (p = {}), but {} can explain it: after the \"{}\" control, "
-                  "p = {}.",
-                  p_value(p), cause, name_of(control.artefact), p_value(control.p_after)),
-      advice};
+  return {"confounded",
+          fmt::format("The classes differ (p = {}), but {} can explain it, since too little is "
+                      "left after the \"{}\" control (p = {}).",
+                      p_value(p), cause, name_of(control.artefact), p_value(control.p_after)),
+          advice};
 }
 
 Conclusion insensitive(const Findings& findings) {

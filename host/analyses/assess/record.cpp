@@ -146,7 +146,8 @@ void record_findings(const Findings& findings, v1::AssessSummary& summary, Resul
   const double loss =
       std::max(record_runs(findings, summary, result.tables["runs"]),
                record_channels(findings.person, summary, result.tables["channels"]));
-  summary.set_quality(loss <= kGoodLoss ? "good" : loss <= kFairLoss ? "fair" : "poor");
+  const bool is_noise = !std::ranges::all_of(findings.person.runs, &Run::resembles_eeg);
+  summary.set_quality(is_noise || loss > kFairLoss ? "poor" : loss > kGoodLoss ? "fair" : "good");
   record_controls(findings.controls, summary, result);
   summary.set_largest_effect(describe_largest_effect(result, summary));
 }

@@ -19,6 +19,7 @@ FISTS = ("--classes", "T1,T2")
 def test_a_responder_is_found_at_the_defaults(channels, volunteer, tmp_path):
     found = Assessed(tmp_path, *volunteer(7), *FISTS, *channels)
     assert (found.conclusion, found.summary["design"]) == ("evidence", "random")
+    assert found.summary["quality"] == "good"
     assert (found.summary["trials"], found.summary["p"]) == (45, 1 / 10001)
     assert {control["outcome"] for control in found.summary["controls"]} == {"passed"}
     assert re.match("Power at C[34] .* lower", found.summary["largest_effect"])
@@ -115,6 +116,12 @@ def test_a_flat_recording_and_a_slow_one(tmp_path):
     noise.data[:] = 0
     found = Assessed(tmp_path / "out", noise.write(tmp_path / "flat.edf"), "--classes", "A,B")
     assert (found.conclusion, found.summary["quality"]) == ("inconclusive", "poor")
+
+
+def test_noise_at_every_electrode_is_called_poor(tmp_path):
+    found = Assessed(tmp_path / "out", NoiseRun().write(tmp_path / "run.edf"), "--classes", "A,B")
+    assert found.summary["quality"] == "poor"
+    assert found.warns("run.edf", "unlike scalp EEG")
 
 
 def test_labels_stay_text_in_the_report(tmp_path):

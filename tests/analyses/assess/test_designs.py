@@ -34,6 +34,12 @@ def test_drift_does_not_favour_the_later_of_each_pair(sham_runs, tmp_path):
     assert found.summary["p"] > 0.05
 
 
+def test_short_regular_blocks_are_exchanged_whole(tmp_path):
+    file = noise_with("AAABBB" * 4, tmp_path / "run.edf")
+    found = Assessed(tmp_path / "out", file, "--classes", "A,B")
+    assert (found.summary["design"], found.summary["p_floor"]) == ("blocks", 1 / 35)
+
+
 def test_the_command_paradigm(tmp_path):
     files = simulated(tmp_path, "--paradigm", "command", "--erd", 0.6)
     found = Assessed(tmp_path / "out", *files, "--classes", "command,rest")

@@ -12,9 +12,20 @@
 namespace vigil::direct {
 namespace {
 
-// An artefact counts as present from this p down, whatever the test's alpha.
+// An artefact that is strong enough to fake an effect shows far more clearly where it is at home.
+// It counts as present from this p down, whatever the test's alpha.
 constexpr double kPresentP = 0.05;
+// Muscle is hardly clearer above 35 Hz than in the beta band, so a fainter sign of it counts.
+constexpr double kFaintP = 0.25;
 constexpr double kPlainP = 0.01;
+constexpr double kOverwhelmingScore = 8;
+// No artefact comes out exactly. Once one has made up this much of the score, what remains must
+// reach a share of alpha, so that it cannot be just the artefact's leavings.
+constexpr double kLargeFall = 5;
+constexpr double kShareOfAlpha = 0.2;
+// The cue's window is a third as long as the early one, so the same energy scores three times as
+// high.
+constexpr double kLeastScoreOfCue = 3;
 // The two seconds before the cue hold less signal than the task, and so score lower.
 constexpr double kLeastScoreBefore = 0.4;
 // A muscle's spectrum is level or still rising at 35 Hz. The margin is for noise, and for the
@@ -36,6 +47,8 @@ class Controls {
         rhythms_(std::move(rhythms)),
         hands_(hands),
         tester_(tester),
+        first_score_(effect.score),
+        effect_stands_(effect.p <= tester.alpha()),
         p_(effect.p),
         score_(effect.score),
         project_(project) {}
@@ -44,8 +57,6 @@ class Controls {
   std::vector<Control> run() { return {electrodes(), eyes(), muscle(), cue(), before()}; }
 
  private:
-  bool effect_stands() const { return p_ <= tester_.alpha(); }
-
   struct Sighting {
     double p;
     bool plain;
@@ -59,25 +70,33 @@ class Controls {
             tester_.observed(statistic, project_)};
   }
 
-  // An artefact that made the effect stands out at least as much where it is at home.
-  bool rivals_effect(const Sighting& seen) const { return seen.plain && seen.score >= score_; }
+  // An artefact that made the effect stands out at least as much where it is at home. Very large
+  // scores cannot be compared, since they say only how little noise is left.
+  bool rivals_effect(const Sighting& seen, double times = 1) const {
+    return seen.plain && seen.score >= std::min(times * score_, kOverwhelmingScore);
+  }
 
   void test_again() {
-    p_ = 1;
-    if (rhythms_.empty()) return;
     const Statistic statistic = tester_.statistic(rhythms_, hands_, project_);
+    const Tally tally = tester_.settle(statistic, {}, project_);
     score_ = tester_.observed(statistic, project_);
-    p_ = tester_.settle(statistic, {}, project_).p();
+    p_ = tally.p();
+    const bool fell_far = first_score_ - score_ >= kLargeFall && tally.as_large > 0;
+    effect_stands_ = p_ <= tester_.alpha() * (fell_far ? kShareOfAlpha : 1);
   }
 
   // `take_out` says whether it changed the features.
   template <class TakeOut>
   Control allow_for(Control control, const TakeOut& take_out) {
     control.outcome = Outcome::kNotNeeded;
-    if (!effect_stands()) return control;
-    if (take_out()) test_again();
+    if (!effect_stands_) return control;
+    if (take_out()) {
+      p_ = 1;
+      effect_stands_ = false;
+      if (!rhythms_.empty()) test_again();
+    }
     control.p_after = p_;
-    control.outcome = effect_stands() ? Outcome::kPassed : Outcome::kFailed;
+    control.outcome = effect_stands_ ? Outcome::kPassed : Outcome::kFailed;
     return control;
   }
 
@@ -125,13 +144,27 @@ class Controls {
     const double p = look_at(slow).p;
     const std::string detail = fmt::format(
         "Slow waves, as the eyes make them, {} between the classes{}.", differ(p), also_in(eog));
-    return allow_for({.artefact = Artefact::kEyes, .detail = detail, .p_artefact = p}, [&] {
-      if (p > 2 * kPresentP) return false;
-      regress_out(person_, eog, Band::kSlow, mixing_);
-      project_out_slow_differences(person_, recorded_.layout, mixing_);
-      rhythms_ = rhythm_features(cleaned_);
-      return true;
-    });
+    const Control control{.artefact = Artefact::kEyes, .detail = detail, .p_artefact = p};
+    const Mixing with_eyes = mixing_;
+    const double score_with_eyes = score_;
+    Control pooled =
+        allow_for(control, [&] { return p <= kPresentP && take_out_eyes(eog, false); });
+    if (!effect_stands_ || score_with_eyes - score_ < kLargeFall) return pooled;
+    // A cap never sits in quite the same place twice, and strong eyes leak past a shared pattern.
+    mixing_ = with_eyes;
+    return allow_for(control, [&] { return take_out_eyes(eog, true); });
+  }
+
+  bool take_out_eyes(const std::vector<int>& eog, bool run_by_run) {
+    regress_out(person_, eog, Band::kSlow, mixing_);
+    for (const Contrast& contrast : recorded_.layout.contrasts) {
+      const std::size_t together = run_by_run ? 1 : contrast.runs.size();
+      for (std::size_t first = 0; first < contrast.runs.size(); first += together)
+        project_out_slow_differences(person_, std::span(contrast.runs).subspan(first, together),
+                                     mixing_);
+    }
+    rhythms_ = rhythm_features(cleaned_);
+    return true;
   }
 
   Control muscle() {
@@ -149,7 +182,8 @@ class Controls {
         fmt::format("Signals above 35 Hz, as muscles make them, {} between the classes{}.",
                     differ(control.p_artefact), also_in(emg));
     control = allow_for(control, [&] {
-      bool changed = seen.p <= kPresentP && !emg.empty();
+      if (seen.p > kFaintP) return false;
+      bool changed = !emg.empty();
       if (changed) {
         regress_out(person_, emg, Band::kFast, mixing_);
         rhythms_ = rhythm_features(cleaned_);
@@ -184,6 +218,7 @@ class Controls {
         "During the cue and for half a second after it, the rhythms {} between the classes.",
         differ(p));
     return allow_for({.artefact = Artefact::kCue, .detail = detail, .p_artefact = p}, [&] {
+      if (p > kPresentP) return false;
       bool changed = false;
       for (FeatureSet& set : rhythms_) {
         if (set.window == Window::kLate) continue;
@@ -192,7 +227,7 @@ class Controls {
                              interval_of(set.window, person_.intervals).length_s();
         changed |=
             take_out_witnessed(person_, {Window::kCue, set.band, std::min(reach, 1.0), false},
-                               rivals_effect(seen), set);
+                               rivals_effect(seen, kLeastScoreOfCue), set);
       }
       return changed;
     });
@@ -237,6 +272,8 @@ class Controls {
   std::vector<FeatureSet> rhythms_;
   const Hands& hands_;
   const Tester& tester_;
+  const double first_score_;
+  bool effect_stands_;
   double p_;
   double score_;
   const Project& project_;

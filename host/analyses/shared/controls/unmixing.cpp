@@ -14,10 +14,10 @@ constexpr int kMostPatterns = 3;
 constexpr int kChannelsPerPattern = 4;
 
 // Of the first class less the second. Medians are not swayed by a few blinks.
-DenseMatrix median_waveform_difference(const Person& person, const Contrast& contrast,
+DenseMatrix median_waveform_difference(const Person& person, std::span<const int> runs,
                                        const Mixing& mixing) {
   std::array<std::vector<DenseMatrix>, 2> waveforms;
-  for (const int run : contrast.runs) {
+  for (const int run : runs) {
     for (const Stretch& stretch : person.runs[run].stretches)
       waveforms.at(stretch.label).push_back(mixing[run] * stretch.waveform);
   }
@@ -33,11 +33,11 @@ DenseMatrix median_waveform_difference(const Person& person, const Contrast& con
   return difference;
 }
 
-DenseMatrix slow_power_difference(const Person& person, const Contrast& contrast,
+DenseMatrix slow_power_difference(const Person& person, std::span<const int> runs,
                                   const Mixing& mixing) {
   const int signals = mixing[0].rows();
   DenseMatrix difference(signals, signals);
-  for (const int index : contrast.runs) {
+  for (const int index : runs) {
     const std::vector<Stretch>& stretches = person.runs[index].stretches;
     const auto share = static_cast<double>(std::ranges::count(stretches, 0, &Stretch::label)) /
                        static_cast<double>(stretches.size());
@@ -53,9 +53,9 @@ DenseMatrix slow_power_difference(const Person& person, const Contrast& contrast
 }
 
 void project_out_largest(const DenseMatrix& symmetric, const Person& person,
-                         const Contrast& contrast, Mixing& mixing) {
+                         std::span<const int> runs, Mixing& mixing) {
   const Eigensystem system = eigensystem_of(symmetric);
-  for (const int run : contrast.runs) {
+  for (const int run : runs) {
     // A channel that this run lacks must stay silent.
     DenseMatrix pattern = DenseMatrix::of_row(system.vectors.row(system.by_size()[0]));
     for (int c = 0; c < pattern.columns(); ++c) {
@@ -93,19 +93,16 @@ void regress_out(const Person& person, const std::vector<int>& helpers, Band ban
   }
 }
 
-void project_out_slow_differences(const Person& person, const Layout& layout, Mixing& mixing) {
+void project_out_slow_differences(const Person& person, std::span<const int> runs, Mixing& mixing) {
   if (person.montage.eeg < 2) return;
   const int patterns = std::clamp(person.montage.eeg / kChannelsPerPattern, 1, kMostPatterns);
-  for (const Contrast& contrast : layout.contrasts) {
-    // A glance to either side has the same power, and shows only in the waveform.
-    if (patterns > 1) {
-      const DenseMatrix waveform = median_waveform_difference(person, contrast, mixing);
-      project_out_largest(waveform * waveform.transposed(), person, contrast, mixing);
-    }
-    for (int pattern = 0; pattern < std::max(patterns - 1, 1); ++pattern)
-      project_out_largest(slow_power_difference(person, contrast, mixing), person, contrast,
-                          mixing);
+  // A glance to either side has the same power, and shows only in the waveform.
+  if (patterns > 1) {
+    const DenseMatrix waveform = median_waveform_difference(person, runs, mixing);
+    project_out_largest(waveform * waveform.transposed(), person, runs, mixing);
   }
+  for (int pattern = 0; pattern < std::max(patterns - 1, 1); ++pattern)
+    project_out_largest(slow_power_difference(person, runs, mixing), person, runs, mixing);
 }
 
 }  // namespace vigil::direct

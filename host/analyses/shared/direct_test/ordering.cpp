@@ -78,6 +78,15 @@ bool names_blocks(const Run& run) {
   return some_are_long;
 }
 
+// Such as AAABBBAAABBB, which is too short for the runs test to tell from chance. The last streak
+// may have been cut off.
+bool is_regular(const std::vector<Item>& unbroken) {
+  const std::size_t length = unbroken[0].stretches.size();
+  const auto is_as_long = [&](const Item& item) { return item.stretches.size() == length; };
+  return length > 1 && unbroken.size() >= 4 &&
+         std::all_of(unbroken.begin(), unbroken.end() - 1, is_as_long);
+}
+
 bool looks_like_blocks(const Run& run) {
   const std::vector<Item> trials = single_trials(run);
   const std::vector<Item> unbroken = streaks(run);
@@ -85,7 +94,7 @@ bool looks_like_blocks(const Run& run) {
   const int first = static_cast<int>(std::ranges::count(trials, 0, &Item::label));
   if (first == 0 || first == count) return false;
   const auto is_long = [](const Item& item) { return item.stretches.size() >= kShortestSureBlock; };
-  return names_blocks(run) || std::ranges::all_of(unbroken, is_long) ||
+  return names_blocks(run) || is_regular(unbroken) || std::ranges::all_of(unbroken, is_long) ||
          (unbroken.size() == 2 && count > 3) ||
          runs_test_lower_p(static_cast<int>(unbroken.size()), first, count - first) < kClusteredP ||
          correlation_with_time(trials) * std::sqrt(count - 1) > kTrendZ;

@@ -20,7 +20,8 @@ struct Run {
   std::string file;
   std::vector<std::string> classes;
   int cues = 0;
-  bool has_both_classes = false;     // a quiet interval counts as one
+  bool has_both_classes = false;  // a quiet interval counts as one
+  bool resembles_eeg = true;
   std::vector<Stretch> stretches;    // in order of time
   std::vector<ChannelState> states;  // [montage channel]
 

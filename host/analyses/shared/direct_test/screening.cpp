@@ -19,6 +19,7 @@ constexpr double kFaintPower = 1.0 / 200;
 // The skull blurs the brain's signal, so a working electrode resembles at least one other.
 constexpr double kUnrelatedCorrelation = 0.3;
 constexpr double kUsualCorrelation = 0.5;
+constexpr double kChanceCorrelation = 0.2;
 // A fault that follows one class shows in half of the trials. That is for the controls to judge.
 constexpr double kBadShareOfTrials = 0.6;
 constexpr double kSuspectShareOfTrials = 0.2;
@@ -104,6 +105,19 @@ void mark_channels(Run& run, const Montage& montage, bool keep_noisy,
   }
 }
 
+// When no electrode touches the scalp, none stands out from the others.
+void check_resemblance(Run& run, const std::vector<int>& channels) {
+  if (channels.size() < 3) return;
+  std::vector<double> typical;
+  for (const Stretch& stretch : run.stretches) {
+    std::array<DenseMatrix, kScreenedBands.size()> bands;
+    for (std::size_t b = 0; b < bands.size(); ++b)
+      bands.at(b) = stretch.covariance(Window::kWhole, kScreenedBands.at(b));
+    typical.push_back(quantile(closest_correlations(bands, channels), 0.5));
+  }
+  run.resembles_eeg = quantile(typical, 0.5) > kChanceCorrelation;
+}
+
 void drop_noisy_trials(Run& run, const std::vector<int>& channels,
                        std::vector<std::string>& warnings) {
   std::vector<std::vector<double>> powers(channels.size());  // [channel][stretch]
@@ -151,6 +165,12 @@ void screen(Run& run, const Montage& montage, bool keep_noisy, std::vector<std::
   mark_channels(run, montage, keep_noisy, warnings);
   const std::vector<int> channels = indices_where(montage.eeg, [&](int c) { return run.uses(c); });
   if (channels.empty()) run.stretches.clear();
+  check_resemblance(run, channels);
+  if (!run.resembles_eeg) {
+    warnings.push_back(run.file +
+                       ": its channels share almost no signal, which is unlike scalp EEG. Check "
+                       "that the electrodes were in contact.");
+  }
   if (!keep_noisy) drop_noisy_trials(run, channels, warnings);
   for (const Band band : {Band::kFast, Band::kFaster}) forget_if_filtered(run, channels, band);
 }

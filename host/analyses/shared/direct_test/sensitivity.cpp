@@ -96,8 +96,9 @@ class PlantedTerm {
 
   // `size` is y'y.
   double log_evidence(int shuffle, double size, double multiple) const {
-    return term_.log_evidence(term_.is_ridge() ? ridge_share(shuffle, size, multiple)
-                                               : largest_share(shuffle, size, multiple));
+    if (!term_.is_ridge()) return term_.log_evidence(largest_share(shuffle, size, multiple));
+    const double share = ridge_share(shuffle, size, multiple);
+    return term_.log_evidence(share, share - products_(shuffle, 0) / size);
   }
 
  private:
@@ -119,9 +120,7 @@ class PlantedTerm {
     const double mixed = multiple * size * products_(shuffle, 1);
     const double within = before + 2 * mixed + multiple * multiple * size * size * squares_[0] +
                           (before + mixed) * (before + mixed) / std::max(size - before, 1e-9);
-    const double share = within / (size + within);
-    // Relabelings get a part of the gain too.
-    return share - (share - before / size) / std::max(term_.degrees_of_freedom, 1);
+    return within / (size + within);
   }
 
   const Term& term_;

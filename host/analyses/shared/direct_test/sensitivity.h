@@ -5,7 +5,8 @@
 
 namespace vigil::direct {
 
-inline constexpr double kWantedPower = 0.8;
+// The controls cost a weak response about one time in twenty, which leaves 80%.
+inline constexpr double kWantedPower = 0.85;
 
 // The smallest drop of mu and beta power, as a fraction, that the test finds kWantedPower of the
 // time when it is planted in one class under shuffled labels. The drop is in the local_filter() of

@@ -66,6 +66,16 @@ std::vector<Term> list_terms(std::span<const FeatureSet> sets, const Hands& hand
   return terms;
 }
 
+// Wilson and Hilferty's cube root, for the chi-squared that has the same three moments.
+double ridge_evidence(double share, double mean, double deviation, double skewness) {
+  if (deviation < 1e-7) return 0;
+  const double spread = skewness / 6;
+  const double cube = 1 + 3 * spread * (share - mean) / deviation;
+  const double middle = 1 - spread * spread;
+  const double z = cube > middle * middle * middle ? (std::cbrt(cube) - middle) / spread : 0;
+  return std::numbers::ln2 + z * z / 2;
+}
+
 }  // namespace
 
 double Term::log_evidence(double share) const {
@@ -74,13 +84,15 @@ double Term::log_evidence(double share) const {
     return -0.5 * std::max(degrees_of_freedom - 1, 0) * std::log1p(-std::min(share, 1 - 1e-6)) -
            std::log(std::max(columns, 1));
   }
-  if (deviation < 1e-7) return 0;
-  // Wilson and Hilferty's cube root, for the chi-squared that has the same three moments.
-  const double spread = skewness / 6;
-  const double cube = 1 + 3 * spread * (share - mean) / deviation;
-  const double middle = 1 - spread * spread;
-  const double z = cube > middle * middle * middle ? (std::cbrt(cube) - middle) / spread : 0;
-  return std::numbers::ln2 + z * z / 2;
+  return ridge_evidence(share, mean, deviation, skewness);
+}
+
+double Term::log_evidence(double share, double gain) const {
+  // A relabeling gets the gain times its squared cosine with the planted labels.
+  const double lift = std::max(gain, 0.0) / std::max(degrees_of_freedom, 1);
+  const double wider = std::sqrt(deviation * deviation + 2 * lift * lift);
+  const double third = skewness * deviation * deviation * deviation + 8 * lift * lift * lift;
+  return ridge_evidence(share, mean + lift, wider, third / (wider * wider * wider));
 }
 
 DenseMatrix columns_for(Form form, const DenseMatrix& features, int signals, const Hands& hands) {

@@ -43,6 +43,9 @@ struct Term {
   bool is_ridge() const { return form <= Form::kAllPowers; }
   // Roughly the logarithm of 1 / p. A rough figure costs some power, and no validity.
   double log_evidence(double share) const;
+  // The same of a ridge, if a planted effect has made `gain` of the share, and so lifts the
+  // relabelings too.
+  double log_evidence(double share, double gain) const;
 };
 
 // The columns of `features`, whose first `signals` are powers, that a form looks at.
