@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
 #include "host/analyses/shared/simulation/schedule.h"
 #include "host/core/random.h"
