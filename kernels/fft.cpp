@@ -4,6 +4,8 @@
 #include "kernels/fft.h"
 
 #define POCKETFFT_NO_MULTITHREADING
+// Makes it align what malloc gives. Its sizes break the rule of aligned_alloc, which is slower too.
+#define _LIBCPP_HAS_NO_ALIGNED_ALLOCATION
 #include <pocketfft_hdronly.h>
 
 #include <algorithm>
