@@ -28,6 +28,7 @@ CleaningOptions cleaning_options(const v1::Cleaning& spec) {
         spec.interpolate() == "spline" ? Interpolation::kSpline : Interpolation::kInverseDistance;
   }
   if (spec.has_reference_neighbours()) options.neighbours = spec.reference_neighbours();
+  options.keep_electrodes = spec.keep_electrodes();
   return options;
 }
 

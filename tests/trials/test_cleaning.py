@@ -237,3 +237,29 @@ def test_decoding_takes_the_cleaning_and_a_table_for_each_run(tmp_path):
     report = (tmp_path / "out/report.html").read_text()
     for step in ("interpolated Cz", "average of 19 good EEG", "1 of 36 (1 of S1, 0 of 2)"):
         assert step in report
+
+
+def test_a_healthy_volunteers_large_eeg_is_usable(public_data):
+    file = public_data("eegmmidb/S007R04.edf")
+    quality = summary("info", file, "--quality")["quality"]
+    assert quality["gui_bad_channels"] > 60
+    assert (quality["verdict"], quality["passes_gui"]) == ("usable", False)
+    assert len(quality["suspects"]) <= 6
+
+
+@pytest.mark.parametrize(
+    ("gains", "verdict", "cause"),
+    [
+        ([1] * 19, "usable", "0 of 19"),
+        ([30] * 2 + [1] * 17, "usable", "2 of 19"),
+        ([30] * 4 + [0] * 3 + [1] * 12, "poor", "7 of 19"),
+        ([50] * 19, "poor", "too large"),
+        ([0.01] * 19, "poor", "too small"),
+    ],
+)
+def test_the_quality_verdict(tmp_path, gains, verdict, cause):
+    data = 10 * np.random.default_rng(0).standard_normal((19, 20 * RATE)) * np.c_[gains]
+    file = write_edf(tmp_path / "r.edf", data, RATE, NAMES, [])
+    quality = summary("info", file, "--quality")["quality"]
+    assert quality["verdict"] == verdict
+    assert cause in quality["reason"]

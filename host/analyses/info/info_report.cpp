@@ -24,14 +24,14 @@ std::vector<std::string> describe_quality(const v1::RecordingQuality& quality) {
     suspects.push_back(fmt::format("{} ({})", suspect.channel(), join(causes)));
   }
   std::vector<std::string> lines{
-      fmt::format("Quality: {} of {} fail the criteria of Gui and others (2020), which is {} their "
-                  "limit of {}.",
-                  quality.gui_bad_channels(), count_of(quality.channels(), "EEG channel"),
-                  quality.passes_gui() ? "within" : "beyond", percent(70.0 / 257)),
-      fmt::format("The median channel has a standard deviation of {:.3g} µV, and {} of bad time.",
-                  quality.median_deviation(), percent(quality.median_bad_time())),
-      suspects.empty() ? "No channel looks bad."
-                       : "Channels that look bad: " + join_some(suspects, 20)};
+      fmt::format("Quality: {}. {}", quality.verdict(), quality.reason()),
+      fmt::format("The median channel has a standard deviation of {:.3g} µV.",
+                  quality.median_deviation())};
+  if (!suspects.empty()) lines.push_back("Channels that look bad: " + join_some(suspects, 20));
+  if (!quality.passes_gui()) {
+    lines.emplace_back(
+        "--preset gui would leave this recording out: its limits in microvolts are strict.");
+  }
   if (quality.mains_frequency() > 0) {
     lines.push_back(
         fmt::format("Mains interference stands {0:.0f} dB above the spectrum at {1:g} Hz; --notch "

@@ -24,6 +24,26 @@ auto each_of(const Measures& measures, Get get) {
   return values;
 }
 
+bool few_enough(int bad, std::size_t channels) {
+  return bad <= kMostBadChannels * static_cast<double>(channels) + 1e-9;
+}
+
+// Channels are judged against each other, so the whole cap is also held against what EEG can be.
+void give_verdict(v1::RecordingQuality& summary) {
+  constexpr double kLeastDeviationUv = 1;
+  constexpr double kMostDeviationUv = 200;
+  const double deviation_uv = summary.median_deviation();
+  const bool plausible = deviation_uv >= kLeastDeviationUv && deviation_uv <= kMostDeviationUv;
+  const bool usable = plausible && few_enough(summary.suspects_size(), summary.channels());
+  summary.set_verdict(usable ? "usable" : "poor");
+  summary.set_reason(
+      plausible ? fmt::format("{} of {} {} bad.", summary.suspects_size(),
+                              count_of(summary.channels(), "EEG channel"),
+                              summary.suspects_size() == 1 ? "looks" : "look")
+                : fmt::format("The signal is too {} for EEG: check the electrodes and the unit.",
+                              deviation_uv < kLeastDeviationUv ? "small" : "large"));
+}
+
 // Adds the suspects to the summary, and returns each channel's causes as text.
 std::vector<std::string> find_suspects(const Recording& recording, const Measures& measures,
                                        v1::RecordingQuality& summary) {
@@ -37,8 +57,12 @@ std::vector<std::string> find_suspects(const Recording& recording, const Measure
       });
   for (const std::string criterion : {"variance", "spectrum", "kurtosis", "gui"}) {
     const std::vector<bool> fails = fails_criterion(recording, measures, criterion);
-    if (criterion == "gui")
+    if (criterion == "gui") {
       summary.set_gui_bad_channels(static_cast<int>(std::count(fails.begin(), fails.end(), true)));
+      summary.set_passes_gui(few_enough(summary.gui_bad_channels(), measures.size()));
+      // Limits in microvolts that most channels pass over single out none of them.
+      if (!summary.passes_gui()) continue;
+    }
     for (std::size_t m = 0; m < measures.size(); ++m) {
       if (fails[m]) causes[m].push_back(criterion);
     }
@@ -124,9 +148,10 @@ void add_quality(const Recording& recording, bool high_passed, const Context& co
        {"z", along(2)}}};
   std::erase_if(deviations, [](double value) { return std::isnan(value); });
   summary.set_channels(static_cast<int>(measures.size()));
-  summary.set_passes_gui(summary.gui_bad_channels() <= kMostBadChannels * measures.size() + 1e-9);
+
   summary.set_median_deviation(deviations.empty() ? 0 : median_of(deviations));
   summary.set_median_bad_time(median_of(bad_times));
+  give_verdict(summary);
   find_mains(add_spectra(measures, result.arrays), summary);
 }
 

@@ -7,6 +7,7 @@
 #include "host/core/text.h"
 #include "host/recordings/channels/names.h"
 #include "host/trials/cleaning/blinks.h"
+#include "host/trials/cleaning/dense_caps.h"
 #include "host/trials/cleaning/filters.h"
 #include "host/trials/cleaning/quality.h"
 #include "host/trials/cleaning/spatial.h"
@@ -32,7 +33,7 @@ bool references_to_channels(const CleaningOptions& options) {
 
 bool needs_all_eeg(const CleaningOptions& options) {
   return options.remove_blinks || options.interpolation || !options.bad_criteria.empty() ||
-         options.max_variance_uv2 ||
+         options.max_variance_uv2 || !options.keep_electrodes.empty() ||
          (!options.reference.empty() && !references_to_channels(options));
 }
 
@@ -68,6 +69,11 @@ class Cleaner {
         heartbeat_(heartbeat) {}
 
   void run() {
+    if (const int aside = set_electrodes_aside(channels_, options_.keep_electrodes); aside > 0) {
+      note("{} set aside: those {}.", count_of(aside, "electrode"),
+           options_.keep_electrodes == "scalp" ? "on the cheeks and the neck"
+                                               : "that the 129-channel net lacks");
+    }
     for (const std::string& name : options_.bad_channels) {
       if (const auto found = find_channel(channels_, name, recording_.name))
         mark_bad(*found, "named");
@@ -302,6 +308,7 @@ class Cleaner {
 std::vector<Channel> channels_after_cleaning(std::vector<Channel> channels,
                                              const CleaningOptions& options,
                                              const std::string& file) {
+  set_electrodes_aside(channels, options.keep_electrodes);
   for (const int c : channels_called(channels, options.bad_channels, "--bad-channels", file))
     channels[c].bad = true;
   for (Channel& channel : channels) {
@@ -331,7 +338,13 @@ std::vector<int> channels_for_cleaning(const std::vector<Channel>& channels,
 }
 
 void clean(Recording& recording, const CleaningOptions& options, const Heartbeat& heartbeat) {
-  if (!recording.signals.empty()) Cleaner(recording, options, heartbeat).run();
+  if (recording.signals.empty()) return;
+  try {
+    Cleaner(recording, options, heartbeat).run();
+  } catch (const InputError& error) {
+    if (!recording.too_many_bad_channels) throw;
+    throw PoorRecording("{}", error.what());
+  }
 }
 
 }  // namespace vigil

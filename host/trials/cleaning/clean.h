@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "host/core/errors.h"
 #include "host/core/recording.h"
 #include "host/numerics/signal/fir.h"
 
@@ -26,6 +27,13 @@ struct CleaningOptions {
   std::optional<Interpolation> interpolation;
   std::vector<std::string> reference;
   int neighbours = 4;
+  std::string keep_electrodes;  // empty for all
+};
+
+// Cleaning failed on a recording that has too many bad channels.
+class PoorRecording : public InputError {
+ public:
+  using InputError::InputError;
 };
 
 // Called often, from any thread. It may throw to stop the work.
