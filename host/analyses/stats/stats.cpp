@@ -180,6 +180,7 @@ class TableStatistics {
     }
     append(predictors, covariates);
     log_.regress(value, predictors);
+    if (spec_.stepwise() && !value.is_categorical()) log_.regress_stepwise(value, predictors);
   }
 
   void record_observations(const Variable& value, const Variable& group) {

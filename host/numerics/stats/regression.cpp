@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
+#include "host/core/vectors.h"
 #include "host/numerics/stats/distributions.h"
 #include "host/numerics/stats/rank_tests.h"
 
@@ -70,6 +72,28 @@ class OrthogonalBasis {
   std::vector<int> kept_;
   std::vector<Split> axes_;
 };
+
+// [chosen]: each one's p in their joint model; 1 where there is none.
+std::vector<double> coefficient_ps(std::span<const double> outcome, Groups predictors,
+                                   const std::vector<int>& chosen) {
+  const Findings found = linear_regression(outcome, picked(predictors, chosen));
+  std::vector<double> p(chosen.size(), 1);
+  for (std::size_t i = 2; i < found.size(); ++i) p[i - 2] = std::fmin(found[i].p, 1);
+  return p;
+}
+
+// The p of the best predictor that is not yet chosen, and its index.
+std::pair<double, int> best_candidate(std::span<const double> outcome, Groups predictors,
+                                      std::vector<int> chosen) {
+  std::pair<double, int> best{1, -1};
+  for (int index = 0; index < std::ssize(predictors); ++index) {
+    if (index_of(chosen, index) >= 0) continue;
+    chosen.push_back(index);
+    best = std::min(best, {coefficient_ps(outcome, predictors, chosen).back(), index});
+    chosen.pop_back();
+  }
+  return best;
+}
 
 }  // namespace
 
@@ -151,6 +175,34 @@ Findings linear_regression(std::span<const double> outcome, Groups predictors) {
     found.push_back(variance > 0 ? coefficient(name, estimate, variance)
                                  : redundant_term(model.test, name, n));
   }
+  return found;
+}
+
+Findings stepwise_regression(std::span<const double> outcome, Groups predictors) {
+  constexpr double kEnterP = 0.05;
+  constexpr double kLeaveP = 0.10;
+  std::vector<int> chosen;
+  double next_p = 1;
+  // Bounded, in case predictors take turns to enter and leave.
+  for (std::size_t step = 0; step < 2 * predictors.size(); ++step) {
+    int next = -1;
+    std::tie(next_p, next) = best_candidate(outcome, predictors, chosen);
+    if (next_p > kEnterP) break;
+    chosen.push_back(next);
+    for (auto p = coefficient_ps(outcome, predictors, chosen); std::ranges::max(p) > kLeaveP;
+         p = coefficient_ps(outcome, predictors, chosen)) {
+      chosen.erase(chosen.begin() + index_of_largest(p));
+      if (chosen.empty()) break;
+    }
+  }
+  Findings found{
+      {.term = "no predictor enters", .n = static_cast<int>(outcome.size()), .p = next_p}};
+  if (!chosen.empty()) {
+    found = linear_regression(outcome, picked(predictors, chosen));
+    found[0].caveat =
+        "A stepwise regression chose its predictors by their p, which is so too small.";
+  }
+  for (Finding& finding : found) finding.test = "stepwise_regression";
   return found;
 }
 

@@ -16,6 +16,10 @@ Finding spearman(const Sample& x, const Sample& y);
 // The F test of the model, and then the intercept and each predictor.
 Findings linear_regression(std::span<const double> outcome, Groups predictors);
 
+// A predictor enters while one has p <= 0.05, and leaves when its p passes 0.10. Gives the model
+// that remains, or else one line with the best predictor's p.
+Findings stepwise_regression(std::span<const double> outcome, Groups predictors);
+
 // For a coefficient that could not be estimated.
 Finding redundant_term(std::string test, const std::string& term, int n);
 

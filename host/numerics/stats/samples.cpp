@@ -92,6 +92,19 @@ std::vector<double> iqr_outliers(const std::vector<double>& values) {
   return outliers;
 }
 
+Finding paired_t_test(const Sample& differences) {
+  const double mean = mean_of(differences.values);
+  const double deviation = std::sqrt(variance_of(differences.values));
+  return with_t_test({.test = "paired_t",
+                      .term = differences.name,
+                      .n = static_cast<int>(differences.values.size()),
+                      .estimate = mean,
+                      .standard_error = deviation / std::sqrt(differences.size()),
+                      .effect = "cohens_d",
+                      .effect_size = mean / deviation},
+                     differences.size() - 1);
+}
+
 Finding shapiro_wilk(const Sample& sample) {
   const int n = static_cast<int>(sample.values.size());
   Finding found{"shapiro_wilk", sample.name, n};

@@ -28,6 +28,9 @@ std::vector<double> pooled_values(Groups groups);
 // The values more than 1.5 interquartile ranges beyond the quartiles.
 std::vector<double> iqr_outliers(const std::vector<double>& values);
 
+// Two-sided, that the mean of two or more differences is 0.
+Finding paired_t_test(const Sample& differences);
+
 // By Royston's approximation, for 3 to 5000 values.
 Finding shapiro_wilk(const Sample& sample);
 

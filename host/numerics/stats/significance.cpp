@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "host/numerics/stats/distributions.h"
+#include "host/numerics/stats/finding.h"
 
 namespace vigil {
 namespace {
@@ -68,6 +69,15 @@ std::vector<double> benjamini_hochberg(std::span<const double> p) {
         least, p[order[rank - 1]] * static_cast<double>(p.size()) / static_cast<double>(rank));
     adjusted[order[rank - 1]] = least;
   }
+  return adjusted;
+}
+
+std::vector<double> holm(std::span<const double> p) {
+  Findings tests;
+  for (const double each : p) tests.push_back({.p = each});
+  adjust_by_holm(tests);
+  std::vector<double> adjusted;
+  for (const Finding& test : tests) adjusted.push_back(test.p_adjusted);
   return adjusted;
 }
 

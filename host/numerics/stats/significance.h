@@ -28,6 +28,9 @@ double runs_test_lower_p(int runs, int first, int second);
 // Benjamini and Hochberg's adjusted p-values, which bound the false discovery rate.
 std::vector<double> benjamini_hochberg(std::span<const double> p);
 
+// Holm's adjusted p-values, which bound the chance of any false positive.
+std::vector<double> holm(std::span<const double> p);
+
 // Fisher's combination of independent p-values.
 double combined_p(std::span<const double> p);
 

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 from tests.support.program import refusal, summary
 
@@ -126,3 +128,27 @@ def test_bad_requests_are_refused(tmp_path, words, complaint):
 def test_a_slip_among_numbers_is_refused_and_not_made_a_category(tmp_path):
     (tmp_path / "t.csv").write_text("g,v\na,1\na,2\nb,3\nb,4x\n")
     assert "row 5" in refusal("stats", tmp_path / "t.csv", "--value", "v", "--out", tmp_path)
+
+
+def test_stepwise_regression_takes_predictors_in_and_out(tmp_path):
+    """`both` is the best alone, and has nothing to add once `a` and `b` have entered."""
+    random = np.random.default_rng(0)
+    table = pd.DataFrame(random.standard_normal((80, 4)), columns=["a", "b", "other", "noise"])
+    table["both"] = table.a + table.b + 0.6 * random.standard_normal(80)
+    table["y"] = table.a + table.b + 0.3 * random.standard_normal(80)
+    table.to_csv(tmp_path / "t.csv", index=False)
+    assert table.corr().y.drop("y").idxmax() == "both"
+
+    def stepwise(value):
+        options = ("--value", value, "--predictors", "a,b,both,other", "--out", tmp_path)
+        tests = summary("stats", tmp_path / "t.csv", *options, "--stepwise")["tests"]
+        return {test["term"]: test["p"] for test in tests if test["test"] == "stepwise_regression"}
+
+    fit = sm.OLS(table.y, sm.add_constant(table[["a", "b"]])).fit()
+    expected = {"model": fit.f_pvalue, **fit.pvalues.rename({"const": "intercept"})}
+    assert stepwise("y") == pytest.approx(expected, rel=1e-6, abs=0)
+    alone = [
+        sm.OLS(table.noise, sm.add_constant(table[x])).fit().f_pvalue
+        for x in table.iloc[:, [0, 1, 2, 4]]
+    ]
+    assert stepwise("noise") == {"no predictor enters": pytest.approx(min(alone))}

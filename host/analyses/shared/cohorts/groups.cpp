@@ -14,6 +14,13 @@ bool is_control_group(const std::string& name) {
          word == "able bodied";
 }
 
+std::string without_mcs_grade(const std::string& group, const std::vector<std::string>& named) {
+  const auto is_graded = [](const std::string& name) {
+    return diagnosis_name(name) == "MCS-" || diagnosis_name(name) == "MCS+";
+  };
+  return is_graded(group) && std::ranges::none_of(named, is_graded) ? "MCS" : group;
+}
+
 std::vector<std::string> ordered_groups(std::vector<std::string> names) {
   static const std::vector<std::string> kDiagnoses = split("UWS,MCS-,MCS,MCS+,EMCS,LIS,CLIS", ',');
   std::erase(names, "");

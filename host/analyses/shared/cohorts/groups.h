@@ -9,6 +9,9 @@ namespace vigil {
 // "AB", "control", "healthy" and the like.
 bool is_control_group(const std::string& name);
 
+// "MCS" for MCS- and MCS+, unless `named`, the groups that the user asked for, has either.
+std::string without_mcs_grade(const std::string& group, const std::vector<std::string>& named);
+
 // Each once, without the empty one: UWS to LIS, then others by name, then controls.
 std::vector<std::string> ordered_groups(std::vector<std::string> names);
 

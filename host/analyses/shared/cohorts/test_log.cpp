@@ -64,6 +64,8 @@ void copy_finding(const Finding& found, v1::StatisticalTest& test) {
 
 }  // namespace
 
+void TestLog::restrict_to(const std::string& people) { population_ = ", " + people; }
+
 void TestLog::add(const std::string& variable, const Findings& findings) {
   for (const Finding& finding : findings) entries_.push_back({variable, subset_, finding});
 }
@@ -158,6 +160,14 @@ void TestLog::regress(const Variable& outcome, const Variables& predictors) {
                         .findings(known.levels));
 }
 
+void TestLog::regress_stepwise(const Variable& outcome, const Variables& predictors) {
+  Variables all{outcome};
+  append(all, predictors);
+  all = complete_cases(all);
+  if (predictors.empty() || all[0].values.size() < 3 || !(variance_of(all[0].values) > 0)) return;
+  add(outcome.name, stepwise_regression(all[0].values, as_predictors(std::span(all).subspan(1))));
+}
+
 void TestLog::fit_mixed_model(const Variable& value, const Variable& condition,
                               const Variable& participant) {
   const Variables all = complete_cases({value, condition, participant});
@@ -199,7 +209,8 @@ void TestLog::compare_paired_categories(const Variable& value, const Variables& 
 
 void TestLog::adjust(const std::string& test, const std::string& variable_prefix) {
   const std::vector<int> family = indices_where(entries_.size(), [&](int i) {
-    return entries_[i].finding.test == test && entries_[i].variable.starts_with(variable_prefix);
+    return entries_[i].finding.test == test && entries_[i].variable.starts_with(variable_prefix) &&
+           entries_[i].subset.ends_with(population_);
   });
   Findings findings;
   for (const int i : family) findings.push_back(entries_[i].finding);

@@ -18,7 +18,9 @@ using TestList = google::protobuf::RepeatedPtrField<v1::StatisticalTest>;
 class TestLog {
  public:
   // Names the part of the data that the following tests are of.
-  void begin(std::string subset) { subset_ = std::move(subset); }
+  void begin(const std::string& subset) { subset_ = subset + population_; }
+  // Names the people whom all later parts are of. Their tests are adjusted apart from earlier ones.
+  void restrict_to(const std::string& people);
   void add(const std::string& variable, const Findings& findings);
 
   // Each group's size, centre, spread and outliers, Shapiro-Wilk and Levene.
@@ -36,6 +38,7 @@ class TestLog {
   void correlate(const Variable& x, const Variable& y, const Variable& group = {});
   // Linear for numbers; logistic for categories, and for numbers that are all 0 or 1.
   void regress(const Variable& outcome, const Variables& predictors);
+  void regress_stepwise(const Variable& outcome, const Variables& predictors);
 
   void fit_mixed_model(const Variable& value, const Variable& condition,
                        const Variable& participant);
@@ -61,6 +64,7 @@ class TestLog {
   void compare_paired_categories(const Variable& value, const Variables& by_condition);
 
   std::string subset_;
+  std::string population_;
   std::vector<Entry> entries_;
   Table descriptives_;
 };

@@ -26,6 +26,7 @@ std::string test_title(const std::string& test) {
       {"manova_wilks", "MANOVA, Wilks"},
       {"mcnemar", "McNemar"},
       {"mcnemar_exact", "McNemar, exact"},
+      {"paired_t", "Paired t-test"},
       {"partial_pearson", "Pearson, given the group"},
       {"repeated_measures_anova", "Repeated-measures ANOVA"},
       {"shapiro_wilk", "Shapiro-Wilk"},
