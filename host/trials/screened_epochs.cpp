@@ -60,6 +60,24 @@ std::vector<std::int64_t> epoch_starts(const Recording& recording, const EpochRu
   return starts;
 }
 
+// Shared samples would count twice, and make some frequencies coherent without any response.
+std::vector<std::int64_t> without_overlaps(std::vector<std::int64_t> starts, int samples,
+                                           const std::string& file,
+                                           std::vector<std::string>& warnings) {
+  std::ranges::sort(starts);
+  std::vector<std::int64_t> kept;
+  for (const std::int64_t start : starts) {
+    if (kept.empty() || start - kept.back() >= samples - samples / 20) kept.push_back(start);
+  }
+  if (kept.size() < starts.size()) {
+    warnings.push_back(fmt::format(
+        "{}: {} of {} left out because they overlap an earlier one. Check that each cue is marked "
+        "once, and that an epoch ends before the next cue.",
+        file, starts.size() - kept.size(), count_of(std::ssize(starts), "epoch")));
+  }
+  return kept;
+}
+
 // `flaws` is [channel][epoch]. An epoch in which every channel is dead says nothing of any one.
 std::vector<std::uint8_t> living_channels(const std::vector<std::vector<Flaw>>& flaws) {
   std::vector<int> dead(flaws.size());
@@ -121,7 +139,8 @@ Epochs cut_epochs(const Recording& recording, std::span<const std::string> elect
   const double length = std::nearbyint(rule.length_s * recording.rate_hz);
   const int samples = static_cast<int>(std::clamp(length, 2.0, 1e9));
   std::vector<int> rows = match_electrodes(electrodes, recording.channels, recording.name);
-  std::vector<std::int64_t> starts = epoch_starts(recording, rule, samples, warnings);
+  std::vector<std::int64_t> starts = without_overlaps(
+      epoch_starts(recording, rule, samples, warnings), samples, recording.name, warnings);
   if (starts.size() * electrodes.size() * samples * sizeof(float) > kMaxEpochBytes) {
     throw InputError("{}: its epochs would take over {} GiB. Use fewer channels, or split it.",
                      recording.name, kMaxEpochBytes >> 30);
@@ -134,9 +153,6 @@ Epochs cut_epochs(const Recording& recording, std::span<const std::string> elect
         recording.name, rule.length_s, rule.limit_uv ? " within --reject-above" : "");
   }
   Epochs epochs{static_cast<int>(starts.size()), samples, matched(rows)};
-  epochs.overlap = std::ranges::adjacent_find(starts, [&](auto a, auto b) {
-                     return b - a < samples - samples / 20;
-                   }) != starts.end();
   epochs.signal.resize(starts.size() * rows.size() * samples);
   auto out = epochs.signal.begin();
   for (const std::int64_t start : starts) {

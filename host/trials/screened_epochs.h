@@ -25,11 +25,11 @@ struct Epochs {
   int samples = 0;
   std::vector<std::uint8_t> used;  // [electrode]
   std::vector<float> signal;       // [epoch][electrode][sample], zero where unused
-  bool overlap = false;            // some share more than a twentieth of their samples
 };
 
 // An electrode that is absent, or is flat or missing in more than a quarter of the epochs, is not
-// used; otherwise those epochs are left out. Throws InputError if none remains.
+// used; otherwise those epochs are left out. So is an epoch that shares more than a twentieth of
+// its samples with the one before. Throws InputError if none remains.
 Epochs cut_epochs(const Recording& recording, std::span<const std::string> electrodes,
                   const EpochRule& rule, std::vector<std::string>& warnings);
 

@@ -21,7 +21,7 @@ using SmallVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMaxSubsetFeatur
 class LdaTrainer {
  public:
   LdaTrainer(const FeatureRows& rows, std::span<const std::uint8_t> labels, int classes,
-             double shrinkage)
+             double shrinkage, bool balanced)
       : labels_(labels),
         classes_(classes),
         n_(static_cast<int>(rows[0].size())),
@@ -37,9 +37,9 @@ class LdaTrainer {
       for (std::size_t i = 0; i < rows.size(); ++i)
         values_[i * n_ + f] = (column[i] - centre_[f]) * scale_[f];
     }
-    per_class_ = static_cast<int>(labels.size());
-    for (int k = 0; k < classes; ++k)
-      per_class_ = std::min<int>(per_class_, std::ranges::count(labels, k) - 1);
+    for (int k = 0; k < classes; ++k) sizes_[k] = static_cast<int>(std::ranges::count(labels, k));
+    if (!balanced) return;
+    std::fill_n(sizes_.begin(), classes, std::ranges::min(std::span(sizes_).first(classes)) - 1);
   }
 
   void add_draw(std::span<const std::uint16_t> order, int left_out,
@@ -48,18 +48,19 @@ class LdaTrainer {
     SmallMatrix covariance = SmallMatrix::Zero(n_, n_);
     std::array<int, kMaxSubsetClasses> taken{};
     for (const int i : order) {
-      if (i == left_out || taken[labels_[i]]++ >= per_class_) continue;
+      if (i == left_out || taken[labels_[i]]++ >= sizes_[labels_[i]]) continue;
       const double* x = &values_[std::size_t{1} * i * n_];
+      const double weight = 1.0 / sizes_[labels_[i]];
       for (int a = 0; a < n_; ++a) {
-        means(a, labels_[i]) += x[a];
-        for (int b = 0; b <= a; ++b) covariance(a, b) += x[a] * x[b];
+        const double share = weight * x[a];
+        means(a, labels_[i]) += share;
+        for (int b = 0; b <= a; ++b) covariance(a, b) += share * x[b];
       }
     }
-    means /= per_class_;
     for (int a = 0; a < n_; ++a) {
       for (int b = 0; b <= a; ++b) {
-        covariance(a, b) = (covariance(a, b) / per_class_ - means.row(a).dot(means.row(b))) /
-                           classes_ * (a == b ? 1 : 1 - shrinkage_);
+        covariance(a, b) = (covariance(a, b) - means.row(a).dot(means.row(b))) / classes_ *
+                           (a == b ? 1 : 1 - shrinkage_);
       }
       covariance(a, a) = std::max<double>(covariance(a, a), math::kLeastPivot) * (1 + 1e-12);
     }
@@ -77,7 +78,7 @@ class LdaTrainer {
   int classes_;
   int n_;
   double shrinkage_;
-  int per_class_;
+  std::array<int, kMaxSubsetClasses> sizes_{};  // of each class in a training set
   SmallVector centre_;
   SmallVector scale_;
   std::vector<double> values_;
@@ -114,10 +115,21 @@ std::vector<double> BalancedLda::posterior(std::span<const double> features) con
   return mean;
 }
 
+BalancedLda fit_plain_lda(const FeatureRows& rows, std::span<const std::uint8_t> labels,
+                          int classes, const std::vector<int>& train, double shrinkage) {
+  const std::vector<std::uint8_t> own = picked(labels, train);
+  std::vector<std::uint16_t> order(train.size());
+  std::iota(order.begin(), order.end(), 0);
+  BalancedLda fitted{classes};
+  LdaTrainer(picked(rows, train), own, classes, shrinkage, false)
+      .add_draw(order, -1, fitted.weights);
+  return fitted;
+}
+
 BalancedLda fit_balanced_lda(const FeatureRows& rows, std::span<const std::uint8_t> labels,
                              int classes, std::span<const std::uint16_t> orders, double shrinkage,
                              int left_out) {
-  const LdaTrainer trainer(rows, labels, classes, shrinkage);
+  const LdaTrainer trainer(rows, labels, classes, shrinkage, true);
   BalancedLda fitted{classes};
   for (std::size_t first = 0; first < orders.size(); first += rows.size())
     trainer.add_draw(orders.subspan(first, rows.size()), left_out, fitted.weights);

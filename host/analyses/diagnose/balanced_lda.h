@@ -21,6 +21,10 @@ struct BalancedLda {
   std::vector<double> posterior(std::span<const double> features) const;
 };
 
+// One fit to all of the participants in `train`, with the classes weighted equally.
+BalancedLda fit_plain_lda(const FeatureRows& rows, std::span<const std::uint8_t> labels,
+                          int classes, const std::vector<int>& train, double shrinkage);
+
 // Without the participant `left_out`, if that is not -1. Each class needs two participants.
 BalancedLda fit_balanced_lda(const FeatureRows& rows, std::span<const std::uint8_t> labels,
                              int classes, std::span<const std::uint16_t> orders, double shrinkage,

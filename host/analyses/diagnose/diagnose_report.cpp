@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "host/analyses/shared/cohorts/groups.h"
 #include "host/analyses/shared/cohorts/test_tables.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
@@ -28,13 +29,28 @@ std::string diagnose_headline(const v1::DiagnoseSummary& s) {
   if (s.has_applied())
     return fmt::format("The model's {} for {}", s.predict(),
                        count_of(s.participants(), "participant"));
-  return fmt::format("{} that the features predict the {} (permutation p = {})",
-                     s.significant() ? "Evidence" : "No evidence", s.predict(),
-                     p_value(s.p_permutation()));
+  if (s.conclusion() == "inconclusive") {
+    return std::ranges::count_if(s.classes(), std::not_fn(is_control_group)) < 2
+               ? "Inconclusive: a diagnosis needs two groups of patients to choose between"
+               : "Inconclusive: there are too few relabelings for any p to reach alpha";
+  }
+  return fmt::format("{} that the features predict the patients' {} (permutation p = {})",
+                     s.conclusion() == "evidence" ? "Evidence" : "No evidence", s.predict(),
+                     p_value(s.has_p_among_patients() ? s.p_among_patients() : s.p_permutation()));
 }
 
 std::vector<std::string> diagnose_lines(const v1::DiagnoseSummary& s) {
   std::vector<std::string> lines;
+  if (s.has_nested_patients()) {
+    lines.push_back(fmt::format("The patients alone, as to be expected in new ones: {}.",
+                                estimate_words(s.nested_patients())));
+  }
+  if (s.has_nested() && s.predict() == "diagnosis" &&
+      std::ranges::any_of(s.classes(), is_control_group)) {
+    lines.push_back(fmt::format(
+        "The rest counts the healthy controls too, who are easy to tell from patients (p = {}).",
+        p_value(s.p_permutation())));
+  }
   if (s.has_nested()) {
     lines.push_back(fmt::format("Nested, which is what to expect in new people: {}.",
                                 estimate_words(s.nested())));
@@ -44,9 +60,8 @@ std::vector<std::string> diagnose_lines(const v1::DiagnoseSummary& s) {
   if (s.applied().participants() > 0)
     lines.push_back(
         fmt::format("Where the {} is known: {}.", s.predict(), estimate_words(s.applied())));
-  if (s.has_p_among_patients() && s.predict() == "diagnosis")
-    lines.push_back(
-        fmt::format("Among the patients alone, p = {}.", p_value(s.p_among_patients())));
+  for (const v1::DiagnoseSummary::Variant& variant : s.variants())
+    lines.push_back(fmt::format("By {}: {}.", variant.name(), estimate_words(variant.estimate())));
   if (s.crs_r().participants() > 0)
     lines.push_back(fmt::format("Patients by CRS-R alone: {}.", estimate_words(s.crs_r())));
   for (const v1::DiagnoseSummary::Choice& choice : s.choices()) {
@@ -98,7 +113,7 @@ void add_search(const v1::DiagnoseSpec& spec, const v1::DiagnoseSummary& summary
                 const Result& result, Page& page) {
   page.heading("The search, and what it finds by chance");
   const double observed = result.values<double>("observed_max")[0];
-  for (const char* name : {"null_max", "null_max_among_patients"}) {
+  for (const char* name : {"null_max_among_patients", "null_max"}) {
     const bool second = name != std::string("null_max");
     if (!result.arrays.contains(name) || result.values<double>(name).empty() ||
         (second && summary.predict() == "outcome"))
@@ -159,7 +174,8 @@ std::vector<std::string> describe_diagnose(const v1::DiagnoseSummary& summary) {
 std::string report_diagnose(const v1::DiagnoseSpec& spec, const v1::DiagnoseSummary& summary,
                             const Result& result) {
   Page page(result, "Predicting the " + summary.predict());
-  page.lead(diagnose_headline(summary), diagnose_lines(summary), summary.significant());
+  page.lead(diagnose_headline(summary), diagnose_lines(summary),
+            summary.conclusion() == "evidence");
   if (result.files.contains("itpc/report.html")) {
     page.link("The features of language tracking", "itpc/report.html");
     page.link("The features of brain states", "microstates/report.html");

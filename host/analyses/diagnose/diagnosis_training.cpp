@@ -1,6 +1,9 @@
 #include "host/analyses/diagnose/assessment.h"
 #include "host/analyses/diagnose/diagnosis.h"
 #include "host/core/rows.h"
+
+#include <numeric>
+#include "host/analyses/diagnose/variants.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/numerics/stats/significance.h"
@@ -37,9 +40,12 @@ class Evaluation {
     *summary_.mutable_published() = assessor_.record("published", published, model.threshold);
     *summary_.mutable_nested() =
         assessor_.record("nested", nested, assessor_.best_threshold(nested));
+    record_patients(nested);
     compare_with_crs_r(nested, model);
+    record_variants(found.published);
     record_choices(found);
     record_permutations(found);
+    conclude(found);
     for (const int c : conditions_used(found.published)) {
       const int subset = found.published[c].subset;
       model.members.push_back({set_.conditions[c].name, features_of(c, subset),
@@ -90,6 +96,71 @@ class Evaluation {
         own.posterior[k] += posterior[k] / static_cast<double>(used.size());
     }
     return own;
+  }
+
+  // Telling healthy controls from patients is no feat, and flatters the accuracy over everyone.
+  void record_patients(const Predictions& nested) {
+    if (set_.predicts_outcome || set_.patient_classes < 2 ||
+        set_.patient_classes == std::ssize(set_.classes))
+      return;
+    Predictions patients = picked(nested, set_.patients());
+    for (Prediction& own : patients) {
+      own.posterior.resize(set_.patient_classes);
+      const double total = std::reduce(own.posterior.begin(), own.posterior.end());
+      for (double& share : own.posterior)
+        share = total > 0 ? share / total : 1.0 / set_.patient_classes;
+    }
+    assessor_.decide(patients, 0);
+    *summary_.mutable_nested_patients() = assessor_.record("nested, patients", patients, 0);
+  }
+
+  void record_variant(const std::string& name, Predictions predictions) {
+    // The score at which the two outcomes are equally likely.
+    constexpr double kEvenScore = 0.25;
+    assessor_.decide(predictions, kEvenScore);
+    v1::DiagnoseSummary::Variant& variant = *summary_.add_variants();
+    variant.set_name(name);
+    *variant.mutable_estimate() = assessor_.record(name, predictions, kEvenScore);
+  }
+
+  void record_variants(const BestSubsets& best) {
+    const Cohort cohort = set_.predicts_outcome
+                              ? Cohort(set_, set_.patients(), set_.patient_classes)
+                              : Cohort(set_, indices_where(set_.size(), [](int) { return true; }),
+                                       static_cast<int>(set_.classes.size()));
+    if (index_of(spec_.variants(), "svm") >= 0) {
+      std::vector<FeatureRows> chosen;
+      for (const int c : conditions_used(best))
+        chosen.push_back(set_.conditions[c].rows_of(best[c].subset));
+      record_variant("SVM", predict_by_svm(cohort, chosen, context_));
+    }
+    if (index_of(spec_.variants(), "five-fold") < 0) return;
+    const std::vector<int> fold_of = draw_five_folds(cohort, spec_.seed());
+    result_.arrays.emplace("five_folds", Array::along("member", fold_of));
+    for (const ConditionFeatures& own : set_.conditions) {
+      record_variant(own.name.empty() ? "five-fold" : "five-fold " + own.name,
+                     predict_by_folds(cohort, own.rows, fold_of, spec_.shrinkage()));
+    }
+    if (!summary_.has_crs_r()) return;
+    std::vector<int> scored = set_.patients();
+    std::erase_if(scored, [&](int i) { return std::isnan(set_.crs_r[i]); });
+    const Cohort patients(set_, scored, set_.patient_classes);
+    FeatureRows totals;
+    for (const double total : set_.crs_r) totals.push_back({total});
+    record_variant("five-fold CRS-R",
+                   predict_by_folds(patients, totals, draw_five_folds(patients, spec_.seed()), 0));
+  }
+
+  void conclude(const SearchFindings& found) {
+    const bool apart = summary_.has_p_among_patients();
+    const double p = apart ? summary_.p_among_patients() : summary_.p_permutation();
+    const auto relabelings = std::ssize(apart ? found.among_patients : found.relabeled);
+    const double alpha = spec_.itpc().alpha();
+    if (set_.patient_classes < 2 || 1.0 / static_cast<double>(relabelings + 1) > alpha) {
+      summary_.set_conclusion("inconclusive");
+    } else {
+      summary_.set_conclusion(p <= alpha ? "evidence" : "no evidence");
+    }
   }
 
   // Controls have no CRS-R, so this is over patients.

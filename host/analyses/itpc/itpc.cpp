@@ -1,5 +1,6 @@
 #include "host/analyses/itpc/itpc.h"
 
+#include "host/analyses/itpc/itpc_bins.h"
 #include "host/analyses/itpc/itpc_result.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -80,7 +81,7 @@ class ItpcPlan : public Plan {
     observations_.for_each_file(
         unit, rule, context, notes,
         [&](const std::string& file, const Epochs& epochs, double rate_hz) {
-          check_epochs(file, epochs, rate_hz, notes);
+          require_reach(file, epochs, rate_hz);
           sums.add(epochs, context.portion(1.0 / static_cast<double>(own.files.size())));
         });
     std::vector<double> itpc = sums.squared_lengths();
@@ -105,8 +106,14 @@ class ItpcPlan : public Plan {
       const int epochs = units[unit].at("epochs").as<std::int32_t>()[0];
       if (epochs > 0) found.push_back({unit, epochs, units[unit].at("itpc").as<double>()});
     }
-    if (found.empty()) throw InputError("No recording is left. {}", join_some(result.warnings, 3));
-    record_itpc(spec_, observations_, bins_, found, context, result);
+    if (!found.empty()) {
+      record_itpc(spec_, observations_, bins_, found, context, result);
+    } else if (observations_.from_table()) {
+      throw InputError("{}: no recording is left. {} {}", spec_.files(0), kAdviceOnPoorRecordings,
+                       join_some(result.warnings, 3));
+    } else {
+      record_no_usable_recording(spec_, bins_, result);
+    }
     return result;
   }
 
@@ -121,18 +128,12 @@ class ItpcPlan : public Plan {
   }
 
  private:
-  void check_epochs(const std::string& file, const Epochs& epochs, double rate_hz,
-                    Observations::Notes& notes) const {
+  void require_reach(const std::string& file, const Epochs& epochs, double rate_hz) const {
     if (2 * bins_.count() >= epochs.samples) {
       throw InputError(
           "{}: its rate of {:g} Hz does not reach {:g} Hz. Lower --range or --targets.", file,
           rate_hz, bins_.frequency_hz(bins_.count() - 1));
     }
-    if (!epochs.overlap) return;
-    notes.warnings.push_back(
-        file +
-        ": the epochs overlap, which makes some frequencies coherent without any response. Give "
-        "--event the start of each sequence alone, or shorten --epoch.");
   }
 
   const v1::ItpcSpec spec_;

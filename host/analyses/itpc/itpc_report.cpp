@@ -16,7 +16,9 @@
 namespace vigil {
 namespace {
 
-bool is_of_one(const v1::ItpcSummary& summary) { return summary.targets(0).group().empty(); }
+bool is_of_one(const v1::ItpcSummary& summary) {
+  return summary.targets().empty() || summary.targets(0).group().empty();
+}
 
 std::vector<double> target_rates(const Result& result) {
   std::vector<double> rates_hz = TableView(result, "maps").numbers("frequency");
@@ -24,37 +26,54 @@ std::vector<double> target_rates(const Result& result) {
   return rates_hz;
 }
 
-std::string itpc_headline(const v1::ItpcSummary& summary) {
-  if (!is_of_one(summary))
-    return fmt::format("Phase coherence of {}", count_of(summary.participants(), "participant"));
-  std::vector<std::string> rates;
-  for (const v1::ItpcSummary::Target& target : summary.targets()) {
-    if (target.significant()) rates.push_back(fmt::format("{:g}", target.frequency()));
+// "1, 2 Hz" for each group and condition in which a rate responds.
+std::vector<std::pair<std::string, std::string>> responses_of(const v1::ItpcSummary& summary) {
+  std::vector<std::pair<std::string, std::string>> responses;
+  for (const v1::ItpcSummary::Target& t : summary.targets()) {
+    if (!t.responds()) continue;
+    const std::string who = t.group() + (t.condition().empty() ? "" : ", " + t.condition());
+    if (responses.empty() || responses.back().first != who) responses.emplace_back(who, "");
+    std::string& rates = responses.back().second;
+    rates += fmt::format("{}{:g}", rates.empty() ? "" : ", ", t.frequency());
   }
-  return rates.empty() ? "No evidence of a response at the target rates"
-                       : fmt::format("The EEG follows the stimulus at {} Hz", join(rates));
+  return responses;
+}
+
+std::string itpc_headline(const v1::ItpcSummary& summary) {
+  if (summary.conclusion() == "inconclusive")
+    return "Inconclusive: no response could have been shown";
+  const std::string p = fmt::format("(corrected p = {})", p_value(summary.p_corrected()));
+  if (summary.conclusion() != "evidence")
+    return "No evidence of a response at the target rates " + p;
+  if (is_of_one(summary))
+    return fmt::format("The EEG follows the stimulus at {} Hz {}", responses_of(summary)[0].second,
+                       p);
+  std::vector<std::string> groups;
+  for (const v1::ItpcSummary::Target& target : summary.targets()) {
+    if (target.responds()) add_new(groups, target.group());
+  }
+  return fmt::format("The EEG follows the stimulus in the {} {} {}",
+                     groups.size() > 1 ? "groups" : "group", join(groups), p);
 }
 
 std::vector<std::string> itpc_lines(const v1::ItpcSummary& summary) {
-  std::vector<std::string> lines;
-  std::string last;
-  for (const v1::ItpcSummary::Target& t : summary.targets()) {
-    if (is_of_one(summary)) {
-      lines.push_back(fmt::format("{:g} Hz: ITPC {:.3f}, against {:.3f} beside it (p = {}).",
-                                  t.frequency(), t.itpc(), t.neighbours(), p_value(t.p())));
-      continue;
-    }
-    const std::string who = t.group() + (t.condition().empty() ? "" : ", " + t.condition());
-    if (std::exchange(last, who) != who) lines.push_back(who + ":");
-    lines.back() += fmt::format("{} {:g} Hz p = {}", lines.back().ends_with(':') ? "" : ";",
-                                t.frequency(), p_value(t.p()));
-  }
+  std::vector<std::string> lines{summary.reason()};
+  if (summary.targets().empty()) return lines;
   if (is_of_one(summary)) {
-    lines.push_back(fmt::format(
-        "From {} and {}. The smallest possible p is {}, and each rate is tested on its own.",
-        count_of(summary.epochs(), "epoch"), count_of(summary.channels_size(), "channel"),
-        p_value(summary.p_floor())));
+    for (const v1::ItpcSummary::Target& t : summary.targets()) {
+      lines.push_back(fmt::format(
+          "{:g} Hz: ITPC {:.3f}, against {:.3f} beside it (corrected p = {}; alone, {}).",
+          t.frequency(), t.itpc(), t.neighbours(), p_value(t.p_corrected()), p_value(t.p())));
+    }
+  } else {
+    for (const auto& [who, rates] : responses_of(summary))
+      lines.push_back(fmt::format("{}: at {} Hz.", who, rates));
   }
+  lines.push_back(fmt::format(
+      "From {}, {} and {}.", count_of(summary.participants(), "participant"),
+      count_of(summary.epochs(), "epoch"), count_of(summary.channels_size(), "channel")));
+  if (summary.conclusion() != "evidence")
+    lines.emplace_back("This does not show that a person is unaware.");
   return lines;
 }
 
@@ -116,11 +135,13 @@ void add_group_tables(const v1::ItpcSummary& summary, Page& page) {
   for (const v1::ItpcSummary::Target& t : summary.targets()) {
     rows.push_back({t.condition(), t.group(), fmt::format("{:g}", t.frequency()),
                     fmt::format("{:.3f}", t.itpc()), fmt::format("{:.3f}", t.neighbours()),
-                    p_value(t.p()),
-                    fmt::format("{} of {}", t.significant_participants(), t.participants())});
+                    p_value(t.p()), p_value(t.p_corrected()) + (t.responds() ? " ✓" : ""),
+                    fmt::format("{} of {}", t.responding_participants(), t.participants())});
   }
   page.heading("Each group's response");
-  page.table({"Condition", "Group", "Hz", "ITPC", "Neighbours", "p", "Significant alone"}, rows);
+  page.table({"Condition", "Group", "Hz", "ITPC", "Neighbours", "p", "Corrected p",
+              "Respond on their own"},
+             rows);
   rows.clear();
   for (const v1::ItpcSummary::Decoding& d : summary.decodings()) {
     rows.push_back({d.condition(), fmt::format("{:g}", d.frequency()),
@@ -146,9 +167,8 @@ std::vector<std::string> describe_itpc(const v1::ItpcSummary& summary) {
 std::string report_itpc(const v1::ItpcSpec& spec, const v1::ItpcSummary& summary,
                         const Result& result) {
   Page page(result, "Language tracking");
-  page.lead(itpc_headline(summary), itpc_lines(summary),
-            is_of_one(summary) &&
-                std::ranges::any_of(summary.targets(), &v1::ItpcSummary::Target::significant));
+  page.lead(itpc_headline(summary), itpc_lines(summary), summary.conclusion() == "evidence");
+  if (summary.targets().empty()) return page.finish();
   add_spectra(summary, result, page);
   add_itpc_maps(summary, result, page);
   if (!is_of_one(summary)) add_group_tables(summary, page);
@@ -157,7 +177,8 @@ std::string report_itpc(const v1::ItpcSpec& spec, const v1::ItpcSummary& summary
   page.paragraph(
       fmt::format("Following Gui et al. (2020), vigil {} transformed epochs of {:g} s without a "
                   "taper. ITPC is the squared length of the mean unit phase vector, averaged over "
-                  "{}. A participant's response was ranked among {:.0f} other frequencies.{}",
+                  "{}. A participant's response was ranked among {:.0f} other frequencies.{} The "
+                  "p-values were adjusted for their number by Holm's method.",
                   version(), spec.epoch(), count_of(summary.channels_size(), "channel"),
                   1 / summary.p_floor() - 1,
                   is_of_one(summary) ? ""

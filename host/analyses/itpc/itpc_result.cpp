@@ -18,6 +18,38 @@ double mean_of_known(std::vector<double> values) {
   return mean_of(values);
 }
 
+// Any one of the targets would be read as a response, so they are one family of tests.
+void conclude(v1::ItpcSummary& summary) {
+  std::vector<double> p;
+  for (const v1::ItpcSummary::Target& target : summary.targets()) p.push_back(target.p());
+  const std::vector<double> adjusted = holm(p);
+  for (int t = 0; t < summary.targets_size(); ++t) {
+    summary.mutable_targets(t)->set_p_corrected(adjusted[t]);
+    summary.mutable_targets(t)->set_responds(adjusted[t] <= summary.alpha());
+  }
+  summary.set_p_corrected(std::ranges::min(adjusted));
+  const bool ranks_alone = std::ranges::all_of(
+      summary.targets(), [](const auto& target) { return target.participants() == 1; });
+  const double floor = std::min(summary.p_floor() * summary.targets_size(), 1.0);
+  const std::string tests = count_of(summary.targets_size(), "test");
+  if (summary.p_corrected() <= summary.alpha()) {
+    summary.set_conclusion("evidence");
+    summary.set_reason(fmt::format(
+        "The phase repeats from epoch to epoch more than chance gives, with {} allowed for.",
+        tests));
+  } else if (ranks_alone && floor > summary.alpha()) {
+    summary.set_conclusion("inconclusive");
+    summary.set_reason(fmt::format(
+        "With {} no corrected p can fall below {:.2g}: lengthen --epoch, widen --range or name "
+        "fewer --targets.",
+        tests, floor));
+  } else {
+    summary.set_conclusion("no evidence");
+    summary.set_reason(fmt::format(
+        "No rate stands out from the frequencies around it, with {} allowed for.", tests));
+  }
+}
+
 class ItpcRecorder {
  public:
   ItpcRecorder(const v1::ItpcSpec& spec, const Observations& observations, const ItpcBins& bins,
@@ -43,6 +75,7 @@ class ItpcRecorder {
       for (const std::string& group : observations_.groups()) record_group(group, condition);
       if (!is_rest(condition)) decode_groups(condition, context);
     }
+    conclude(*summary_);
     TestLog log;
     ObservationTests tests(picked(observations_.all(), kept_), observations_.groups(), log);
     for (const int target : bins_.targets()) {
@@ -68,6 +101,13 @@ class ItpcRecorder {
     std::vector<double> lengths = across_channels(i, bin);
     for (double& length : lengths) length = std::sqrt(length);
     return mean_of_known(lengths);
+  }
+
+  // Adjusted over the rates of this one observation.
+  double corrected_rank_p(std::size_t i, int target) const {
+    std::vector<double> p;
+    for (const int each : bins_.targets()) p.push_back(bins_.rank_p(spectra_[i], each));
+    return holm(p)[index_of(bins_.targets(), target)];
   }
 
   std::vector<int> members(const std::string& group, const std::string& condition) const {
@@ -115,7 +155,8 @@ class ItpcRecorder {
                                               {"itpc", spectra_[i][target]},
                                               {"phase_locking", phase_locking(i, target)},
                                               {"neighbours", bins_.neighbours(spectra_[i], target)},
-                                              {"p", bins_.rank_p(spectra_[i], target)}});
+                                              {"p", bins_.rank_p(spectra_[i], target)},
+                                              {"p_corrected", corrected_rank_p(i, target)}});
       }
     }
   }
@@ -161,6 +202,8 @@ class ItpcRecorder {
       excesses.push_back(itpc.back() - bins_.neighbours(spectra_[i], target));
       if (bins_.rank_p(spectra_[i], target) <= spec_.alpha())
         tested.set_significant_participants(tested.significant_participants() + 1);
+      if (corrected_rank_p(i, target) <= spec_.alpha())
+        tested.set_responding_participants(tested.responding_participants() + 1);
     }
     tested.set_frequency(bins_.frequency_hz(target));
     tested.set_participants(static_cast<int>(own.size()));
@@ -249,6 +292,16 @@ class ItpcRecorder {
 };
 
 }  // namespace
+
+void record_no_usable_recording(const v1::ItpcSpec& spec, const ItpcBins& bins, Result& result) {
+  const auto summary = std::make_shared<v1::ItpcSummary>();
+  summary->set_alpha(spec.alpha());
+  summary->set_p_floor(bins.p_floor());
+  summary->set_p_corrected(NAN);
+  summary->set_conclusion("inconclusive");
+  summary->set_reason(fmt::format("Too many channels are bad. {}", kAdviceOnPoorRecordings));
+  result.summary = summary;
+}
 
 void record_itpc(const v1::ItpcSpec& spec, const Observations& observations, const ItpcBins& bins,
                  const std::vector<Coherence>& found, const Context& context, Result& result) {

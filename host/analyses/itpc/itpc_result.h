@@ -13,6 +13,9 @@ struct Coherence {
 };
 
 // The tests of each participant and group, the decoding of groups, and all tables and datasets.
+// For a participant whose every recording was left out for its bad channels.
+void record_no_usable_recording(const v1::ItpcSpec& spec, const ItpcBins& bins, Result& result);
+
 void record_itpc(const v1::ItpcSpec& spec, const Observations& observations, const ItpcBins& bins,
                  const std::vector<Coherence>& found, const Context& context, Result& result);
 

@@ -50,6 +50,7 @@ class MicrostatesPlan : public Plan {
     if (spec.has_templates()) {
       adopt_templates(context);
     } else {
+      if (spec.has_preset()) observations_.keep_to_scalp(vector_of(spec.channels()), {}, context);
       make_templates(context);
     }
     if (templates_.canonical) return;
@@ -149,6 +150,8 @@ class MicrostatesPlan : public Plan {
 
   void adopt_templates(const Context& context) {
     const Templates given = Templates::read(spec_.templates(), context.inputs);
+    if (spec_.has_preset())
+      observations_.keep_to_scalp(vector_of(spec_.channels()), given.channels, context);
     const std::vector<int> rows =
         match_electrodes(given.channels, observations_.channels(), spec_.files(0));
     const std::vector<int> shared =
@@ -204,10 +207,8 @@ class MicrostatesPlan : public Plan {
     const std::vector<int> usable =
         indices_where(fits.size(), [&](int i) { return !fits[i].empty(); });
     if (usable.empty())
-      throw InputError(
-          "{}: every recording for the templates has too many bad channels. See `vigil info "
-          "--quality`.",
-          spec_.files(0));
+      throw InputError("{}: every recording for the templates has too many bad channels. {}",
+                       spec_.files(0), kAdviceOnPoorRecordings);
     const std::size_t chosen = choose_count(counts, picked(fits, usable));
     std::vector<float> pooled;
     for (const int i : usable) {

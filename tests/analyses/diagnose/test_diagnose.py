@@ -5,11 +5,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import vigil
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score, roc_curve
+from sklearn.model_selection import LeaveOneOut, PredefinedSplit, cross_val_predict
+from sklearn.multiclass import OneVsOneClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
 
 from tests.reference import language as reference
 from tests.support.language import feature_table, written
-from tests.support.program import Finished, refusal, summary
+from tests.support.program import Finished, refusal, run, summary
 from tests.support.study import result_files
 
 SIZES = {"UWS": 6, "MCS": 7, "control": 9}
@@ -24,6 +30,49 @@ def diagnose(table, folder, *words):
 def predictions(folder, estimate):
     table = pd.read_csv(folder / "predictions.csv").query("estimate == @estimate")
     return table.drop_duplicates("participant"), table.probability.to_numpy()
+
+
+def test_telling_controls_from_patients_is_no_diagnosis(tmp_path):
+    table = feature_table({"UWS": 10, "MCS": 10, "control": 10}, 3, seed=2)
+    table.loc[table.group == "control", "f1"] += 6
+    found = diagnose(table, tmp_path, *FEW, "--permutations", 99).summary
+    assert found["p_permutation"] == 0.01
+    assert found["conclusion"] == "no evidence"
+    assert found["nested_patients"]["participants"] == 20
+    printed = run("diagnose", tmp_path / "table.csv", *FEW, "--permutations", 99, "--out", tmp_path)
+    headline = printed.stdout.splitlines()[0]
+    assert headline.startswith("No evidence")
+    assert f"{found['p_among_patients']:.3f}" in headline
+
+    one_kind = diagnose(table, tmp_path, *FEW, "--permutations", 99, "--groups", "UWS,control")
+    assert one_kind.summary["conclusion"] == "inconclusive"
+    table.loc[table.group == "MCS", "f1"] += 3
+    assert diagnose(table, tmp_path, *FEW, "--permutations", 99).summary["conclusion"] == "evidence"
+
+
+@pytest.mark.parametrize("predict", ["diagnosis", "outcome"])
+def test_the_papers_variants_agree_with_scikit_learn(tmp_path, predict):
+    table = feature_table({"UWS": 9, "MCS": 11, "control": 10}, 3, seed=2, effect=1)
+    table["outcome"] = table.group.map({"UWS": "negative", "MCS": "positive"})
+    table["CRS-R"] = (table.f1.rank() // 2).where(table.group != "control")
+    options = ("--variants", "svm,five-fold", "--shrinkage", 0, "--predict", predict)
+    found = diagnose(table, tmp_path, *FEW, "--permutations", 0, *options)
+    names = [variant["name"] for variant in found.summary["variants"]]
+    assert names == ["SVM", "five-fold", "five-fold CRS-R"]
+    table = table.dropna() if predict == "outcome" else table
+    labels, classes = pd.factorize(table.group)
+
+    machine = OneVsOneClassifier(make_pipeline(StandardScaler(), SVC(kernel="linear", tol=1e-7)))
+    chosen = table[found.summary["choices"][0]["features"]]
+    expected = cross_val_predict(machine, chosen, labels, cv=LeaveOneOut())
+    by_svm = predictions(tmp_path, "SVM")[0].predicted
+    assert list(by_svm) == [found.summary["classes"][k] for k in expected]
+
+    lda = LinearDiscriminantAnalysis(solver="lsqr", priors=np.ones(len(classes)) / len(classes))
+    folds = PredefinedSplit(found["five_folds"])
+    features = table[["f0", "f1", "f2"]]
+    expected = cross_val_predict(lda, features, labels, cv=folds, method="predict_proba")
+    np.testing.assert_allclose(predictions(tmp_path, "five-fold")[1], expected.ravel(), atol=1e-6)
 
 
 def test_the_search_and_the_predictions_agree_with_scikit_learn(tmp_path):

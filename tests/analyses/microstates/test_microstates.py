@@ -9,6 +9,7 @@ from scipy import stats
 
 from tests.reference import language as reference
 from tests.support.edf import write_edf
+from tests.support.nets import write_geodesic_net
 from tests.support.program import Finished, refusal, run, summary
 from tests.support.sources import PAPER_16
 
@@ -116,11 +117,12 @@ def test_sessions_are_compared_by_outcome(listeners, tmp_path):
     }
 
 
-def test_the_papers_cleaning_discards_a_poor_recording(public_data, tmp_path):
+@pytest.mark.parametrize("bad", [30, 63, 64])
+def test_the_papers_cleaning_discards_a_poor_recording(public_data, tmp_path, bad):
     good = public_data("eegmmidb/S004R02.edf")
     raw = mne.io.read_raw(good)
     data = raw.get_data() * 1e6 / 4
-    noisy = data * np.where(np.arange(64) < 30, 100, 1)[:, None]
+    noisy = data * np.where(np.arange(64) < bad, 100, 1)[:, None]
     for name, signal in (("good", data), ("poor", noisy)):
         write_edf(tmp_path / f"{name}.edf", signal, 160, raw.ch_names, [])
     (tmp_path / "t.csv").write_text("participant,file\nA,good.edf\nB,poor.edf\n")
@@ -128,3 +130,21 @@ def test_the_papers_cleaning_discards_a_poor_recording(public_data, tmp_path):
         found = summary(command, tmp_path / "t.csv", "--preset", "gui", "--out", tmp_path)
         assert found["participants"] == 1
         assert any("poor.edf: was left out" in warning for warning in found["warnings"])
+    alone = (tmp_path / "poor.edf", "--preset", "gui", "--out", tmp_path)
+    assert summary("itpc", *alone)["conclusion"] == "inconclusive"
+    assert "--detect-bad" in refusal("microstates", *alone)
+
+
+def test_the_papers_preset_leaves_out_the_cheeks_and_the_neck(tmp_path):
+    file, positions = write_geodesic_net(tmp_path, seconds=12)
+    job = ("microstates", file, "--positions", positions, "--restarts", 1, "--out", tmp_path)
+    job = (*job, "--remove-blinks=false")
+    kept = summary(*job, "--preset", "gui")["channels"]
+    assert len(kept) == 205
+    assert {"E31", "E137", "Cz"} <= set(kept)
+    assert not {"E241", "E238", "E256", "E218", "E102"} & set(kept)
+
+    # Templates of the whole net, as an earlier release made them, still fit all of it.
+    assert len(summary(*job)["channels"]) == 257
+    whole = (tmp_path / "templates.h5").rename(tmp_path / "whole.h5")
+    assert len(summary(*job, "--preset", "gui", "--templates", whole)["channels"]) == 257

@@ -1,5 +1,9 @@
 #include "host/analyses/shared/listeners/group_tests.h"
 
+#include <fmt/core.h>
+#include <cctype>
+#include <optional>
+
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/numerics/stats/rank_tests.h"
@@ -13,6 +17,19 @@ Variable column_of(const char* name, const std::vector<Observation>& observation
   cells.reserve(observations.size());
   for (const Observation& observation : observations) cells.push_back(observation.*member);
   return Variable::of_categories(name, cells, std::move(levels));
+}
+
+// "word" for "Attend to word" and "word_attended", if one of `marks` is among the name's words.
+std::optional<std::string> stimulus_with(const std::string& condition, std::string_view marks) {
+  std::string name = lower_case(condition);
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return std::ispunct(c) != 0; }, ' ');
+  std::vector<std::string> words = split(name, ' ');
+  const std::vector<std::string> sought = split(marks, ',');
+  if (std::erase_if(words, [&](const auto& word) { return index_of(sought, word) >= 0; }) == 0)
+    return {};
+  std::erase_if(words, [](const std::string& word) { return word.empty() || word == "to"; });
+  return join(words, " ");
 }
 
 }  // namespace
@@ -45,6 +62,29 @@ void ObservationTests::compare(const Variable& measure) {
   log_.begin("across conditions");
   log_.compare_conditions(measure.at(tasks), condition_.at(tasks), participant_.at(tasks),
                           group_.at(tasks));
+  compare_attention(measure);
+}
+
+void ObservationTests::compare_attention(const Variable& measure) {
+  const auto of_participants = [&](const Variable& variable, const std::string& condition) {
+    Variable own{condition, std::vector<double>(variable.values.size(), NAN), variable.levels};
+    for (const int row : first_sessions(condition)) own.values[row] = variable.values[row];
+    return per_participant(own, participant_);
+  };
+  log_.begin("attention");
+  for (const std::string& attended : conditions_) {
+    const auto stimulus = stimulus_with(attended, "attend,attended,attentive");
+    for (const std::string& ignored : conditions_) {
+      if (!stimulus || stimulus_with(ignored, "ignore,ignored,unattended") != stimulus) continue;
+      Variable differences = of_participants(measure, attended);
+      std::ranges::transform(differences.values, of_participants(measure, ignored).values,
+                             differences.values.begin(), std::minus());
+      for (Sample& own : split_by(differences, of_participants(group_, attended))) {
+        own.name = fmt::format("{}: {} - {}", own.name, attended, ignored);
+        if (own.size() > 1) log_.add(measure.name, {paired_t_test(own)});
+      }
+    }
+  }
 }
 
 void ObservationTests::compare_profiles(const Variables& measures) {

@@ -15,7 +15,7 @@ class ObservationTests {
 
   // In each condition, the one-way ANOVA with Bonferroni's t-tests. Across conditions, the
   // repeated-measures ANOVA. For each outcome, Friedman's test of the first session against the
-  // last.
+  // last. Between conditions called "attend X" and "ignore X", the paired t-test in each group.
   void compare(const Variable& measure);
 
   // The MANOVA in each condition.
@@ -24,6 +24,7 @@ class ObservationTests {
  private:
   std::vector<int> first_sessions(const std::string& condition) const;
   void compare_sessions(const Variable& measure, const std::string& condition);
+  void compare_attention(const Variable& measure);
 
   const std::vector<Observation> observations_;
   TestLog& log_;

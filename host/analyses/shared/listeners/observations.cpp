@@ -10,6 +10,7 @@
 #include "host/recordings/files/companions.h"
 #include "host/recordings/tables/manifest.h"
 #include "host/trials/channel_sets.h"
+#include "host/trials/cleaning/dense_caps.h"
 #include "host/trials/electrodes.h"
 #include "kernels/parallel.h"
 
@@ -137,9 +138,9 @@ void Observations::choose_channels(const std::vector<std::string>& wanted, const
                        require_channels(channels_, wanted,
                                         "Among the good EEG channels of " + join_some(files, 3)));
   } else if (const std::size_t any = pool_electrodes(offered, {}).size(); any > channels_.size()) {
-    warnings_.push_back(
-        fmt::format("Only {} of {} EEG channels are good in every recording, and are used.",
-                    channels_.size(), any));
+    add_new(warnings_,
+            fmt::format("Only {} of {} EEG channels are good in every recording, and are used.",
+                        channels_.size(), any));
   }
   if (channels_.empty())
     throw InputError(
@@ -149,6 +150,18 @@ void Observations::choose_channels(const std::vector<std::string>& wanted, const
 
 void Observations::keep_channels(const std::vector<int>& indices) {
   channels_ = picked(channels_, indices);
+}
+
+void Observations::keep_to_scalp(const std::vector<std::string>& wanted,
+                                 const std::vector<std::string>& needed, const Context& context) {
+  if (!wanted.empty() || reading_.cleaning().has_keep_electrodes()) return;
+  std::vector<Channel> aside = channels_;
+  if (set_electrodes_aside(aside, "scalp") == 0) return;
+  std::erase_if(aside, [](const Channel& channel) { return !channel.bad; });
+  const std::vector<int> rows = match_electrodes(needed, names_of(aside), all_[0].files[0]);
+  if (std::ranges::count(rows, kAbsent) < std::ssize(rows)) return;
+  reading_.mutable_cleaning()->set_keep_electrodes("scalp");
+  choose_channels({}, context);
 }
 
 std::vector<std::string> Observations::groups() const {
@@ -178,7 +191,13 @@ void Observations::for_each_file(
     const std::function<void(const std::string&, Epochs, double)>& visit) const {
   const std::vector<std::string> names = names_of(channels_);
   for (const std::string& file : all_[observation].files) {
-    Recording recording = load_electrodes(file, names, reading_, context);
+    Recording recording;
+    try {
+      recording = load_electrodes(file, names, reading_, context);
+    } catch (const PoorRecording&) {
+      if (!discards_poor_) throw;
+      recording.too_many_bad_channels = true;
+    }
     append(notes.warnings, recording.warnings);
     append(notes.cleaning, recording.cleaning);
     if (discards_poor_ && recording.too_many_bad_channels) {

@@ -21,6 +21,10 @@ struct Observation {
   bool first = true;  // the participant's first in this condition
 };
 
+inline constexpr std::string_view kAdviceOnPoorRecordings =
+    "Gui's limits in microvolts fail most channels of an EEG that is merely large: if `vigil info "
+    "--quality` calls it usable, add --detect-bad variance,spectrum,kurtosis.";
+
 bool is_rest(const std::string& condition);
 
 // "positive", "negative" or empty, from the table's outcome column. Throws InputError.
@@ -41,6 +45,9 @@ class Observations {
   std::vector<std::string> conditions() const;
   const std::vector<Channel>& channels() const { return channels_; }
   void keep_channels(const std::vector<int>& indices);
+  // Sets the electrodes on the cheeks and the neck aside, unless any of them is `needed`.
+  void keep_to_scalp(const std::vector<std::string>& wanted, const std::vector<std::string>& needed,
+                     const Context& context);
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   // Estimates: the samples of all channels in all files, and in the largest observation.
@@ -68,7 +75,7 @@ class Observations {
   void read_table(const std::string& name, Inputs& inputs);
   void choose_channels(const std::vector<std::string>& wanted, const Context& context);
 
-  const v1::Reading reading_;
+  v1::Reading reading_;
   const bool discards_poor_;
   bool from_table_ = false;
   std::vector<Observation> all_;
