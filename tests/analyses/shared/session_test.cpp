@@ -167,6 +167,25 @@ TEST_F(LiveRun, TimeJumpingBackIsABreakAndLaterCuesFollowTheNewClock) {
   EXPECT_EQ(finish().trials(), 1);
 }
 
+TEST_F(LiveRun, ACueMarkedTwiceIsOneTrial) {
+  play(1);
+  for (const double lag_s : {0.0, 0.03, 0.4}) cue("A", time_s + lag_s);
+  play(2);
+  EXPECT_EQ(finish().trials(), 1);
+  EXPECT_EQ(decisions.size(), 1);
+  EXPECT_THAT(response.summary().warnings(), ElementsAre(testing::HasSubstr("are one trial")));
+}
+
+TEST_F(LiveRun, TwoClassesCuedAtOnceAreNotScored) {
+  play(1);
+  cue("A", time_s);
+  cue("B", time_s + 0.03);
+  cue("B", time_s + 2);
+  play(4);
+  EXPECT_EQ(finish().trials(), 1);
+  EXPECT_EQ(response.summary().skipped_trials(), 1);
+}
+
 TEST_F(LiveRun, ACueInAGapIsNotDecided) {
   play(5);
   cue("A", time_s + 2.9);

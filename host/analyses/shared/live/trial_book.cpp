@@ -1,5 +1,7 @@
 #include "host/analyses/shared/live/trial_book.h"
 
+#include <cmath>
+
 #include "host/core/text.h"
 #include "host/numerics/stats/distributions.h"
 
@@ -20,7 +22,8 @@ TrialBook::TrialBook(const Model& model, std::vector<std::string> labels, double
     : classes_(model.classes),
       labels_(std::move(labels)),
       input_rate_hz_(input_rate_hz),
-      peak_(to_samples(model.peak_time_s, model.rate_hz)) {}
+      peak_(to_samples(model.peak_time_s, model.rate_hz)),
+      window_s_(model.window / model.rate_hz) {}
 
 void TrialBook::open(const v1::LiveCue& cue, Place place) {
   const std::string_view label = trim(cue.label());
@@ -29,7 +32,25 @@ void TrialBook::open(const v1::LiveCue& cue, Place place) {
   if (found == labels_.end() && label != "?") return;
   Answer answer{cue.category(), cue.question()};
   if (found != labels_.end()) answer.expected = found - labels_.begin();
+  const Mark mark{cue.time(), place.sample, answer.expected};
+  if (!place.lost && joins_last_trial(mark)) return;
+  last_ = place.lost ? std::nullopt : std::optional(mark);
   open_.push_back({opened_++, place, std::move(answer)});
+}
+
+bool TrialBook::joins_last_trial(const Mark& mark) {
+  if (!last_) return false;
+  // A gap brings samples together, and a clock that jumps back brings time stamps together.
+  const double apart_s = std::max(std::abs(mark.time_s - last_->time_s),
+                                  std::abs(mark.sample - last_->sample) / input_rate_hz_);
+  const bool contradicts = mark.expected && last_->expected && mark.expected != last_->expected;
+  if (apart_s >= (contradicts ? window_s_ / 2 : window_s_)) return false;
+  ++(contradicts ? contradicted_ : repeated_);
+  if (open_.empty() || open_.back().number != opened_ - 1) return true;
+  OpenTrial& trial = open_.back();
+  if (contradicts) trial.place.lost = true;
+  if (!trial.answer.expected) trial.answer.expected = last_->expected = mark.expected;
+  return true;
 }
 
 void TrialBook::decide(const TsdStream& stream, Stretch stretch, bool at_end,
@@ -90,6 +111,15 @@ void TrialBook::summarise(v1::LiveSummary& summary) const {
     summary.add_warnings(
         count_of(skipped_, "trial") +
         " could not be decided, for want of good signal or because the cue came over 30 s late.");
+  }
+  if (repeated_ > 0) {
+    summary.add_warnings(count_of(repeated_, "cue") +
+                         " came so soon after one of the same class that the two are one trial.");
+  }
+  if (contradicted_ > 0) {
+    summary.add_warnings(count_of(contradicted_, "cue") +
+                         " came together with one of the other class, so the trial was not scored. "
+                         "Mark each cue once.");
   }
   if (opened_ == 0) {
     summary.add_warnings("No cue was called " + join(labels_, " or ") +

@@ -23,7 +23,8 @@ class TrialBook {
   // `labels` cue the model's classes.
   TrialBook(const Model& model, std::vector<std::string> labels, double input_rate_hz);
 
-  // Does nothing unless the cue's label begins a trial.
+  // Does nothing unless the cue's label begins a trial. A cue that is marked twice is one trial,
+  // and none if the two marks name different classes.
   void open(const v1::LiveCue& cue, Place place);
   // Decides the trials that the stream has passed, and with `at_end` gives up on the others.
   void decide(const TsdStream& stream, Stretch stretch, bool at_end, v1::LiveResponse& response);
@@ -40,12 +41,24 @@ class TrialBook {
     Answer answer;
   };
 
+  struct Mark {
+    double time_s;
+    double sample;
+    std::optional<int> expected;
+  };
+
+  // Whether the mark belongs to the last trial, which it may then complete or void.
+  bool joins_last_trial(const Mark& mark);
   void close(OpenTrial& trial, Tsd at_peak, v1::LiveDecision& decision);
 
   const std::vector<std::string> classes_;
   const std::vector<std::string> labels_;
   const double input_rate_hz_;
   const int peak_;  // in samples after the cue, at the model's rate
+  const double window_s_;
+  std::optional<Mark> last_;
+  int repeated_ = 0;
+  int contradicted_ = 0;
   std::vector<OpenTrial> open_;
   std::vector<Answer> answers_;
   int opened_ = 0;
