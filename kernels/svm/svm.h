@@ -20,6 +20,7 @@ struct SvmProblem {
   std::span<const Fold> folds;
   std::span<const std::uint8_t> labels;  // [labelling][trial], 0 or 1
   double cost = 1;                       // C
+  bool z_scores = true;  // or else the features are taken at the scale that they have
 
   std::size_t feature_count() const { return features.size() / trials; }
   std::size_t labellings() const { return labels.size() / trials; }

@@ -94,7 +94,8 @@ Score score_on(const Model& model, const FileNames& files, const v1::Reading& re
 
 class CalibratePlan : public Plan {
  public:
-  CalibratePlan(const v1::CalibrateSpec& spec, const Context& context) : spec_(spec) {
+  CalibratePlan(const v1::CalibrateSpec& spec, const Context& context, const SubJobs& jobs)
+      : spec_(spec) {
     const v1::DecodeSpec& decode = spec.decode();
     if (decode.zero_phase())
       throw InputError(
@@ -108,7 +109,7 @@ class CalibratePlan : public Plan {
       recordings_sha256_.push_back(recording_sha256(file, context.inputs));
     }
     if (spec.has_previous()) try_previous(context);
-    decoding_ = plan_decoding(decode, context);
+    decoding_ = plan_decoding(decode, context, jobs);
   }
 
   int unit_count() const override { return decoding_->unit_count(); }
@@ -133,6 +134,8 @@ class CalibratePlan : public Plan {
     summary->set_phase_one_passed(found.rule_70_percent().fires() ||
                                   found.rule_baseline_ttest().fires());
     summary->set_verdict(found.verdict());
+    summary->set_conclusion(found.conclusion());
+    summary->set_reason(found.reason());
     summary->set_p_corrected(found.p_corrected());
     summary->set_p_baseline_ttest(found.p_baseline_ttest());
     result.files[kModelFile] = encode_model(model);
@@ -141,7 +144,7 @@ class CalibratePlan : public Plan {
       summary->add_channels(name);
     if (!keeps_previous && !found.significant()) {
       result.warnings.emplace_back(
-          "The corrected test found no evidence, so this model's feedback may be no better than "
+          "The classes could not be decoded, so this model's feedback may be no better than "
           "chance.");
     }
     return result;
@@ -213,8 +216,9 @@ class CalibratePlan : public Plan {
 
 }  // namespace
 
-std::unique_ptr<Plan> plan_calibrate(const v1::CalibrateSpec& spec, const Context& context) {
-  return std::make_unique<CalibratePlan>(spec, context);
+std::unique_ptr<Plan> plan_calibrate(const v1::CalibrateSpec& spec, const Context& context,
+                                     const SubJobs& jobs) {
+  return std::make_unique<CalibratePlan>(spec, context, jobs);
 }
 
 }  // namespace vigil

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/core/plan.h"
+#include "host/core/sub_jobs.h"
 
 namespace vigil {
 
@@ -12,6 +12,7 @@ class CalibrateSpec;
 
 // Decodes the runs, in the same work units as `decode`, and refits the best configuration to all
 // trials.
-std::unique_ptr<Plan> plan_calibrate(const v1::CalibrateSpec& spec, const Context& context);
+std::unique_ptr<Plan> plan_calibrate(const v1::CalibrateSpec& spec, const Context& context,
+                                     const SubJobs& jobs);
 
 }  // namespace vigil

@@ -76,6 +76,20 @@ void list_participant(const CrossvalParticipant& participant, v1::CrossvalSummar
   }
 }
 
+int cells_after_holm(const v1::CrossvalSummary& summary) {
+  std::set<std::string> in_blocks;
+  for (const auto& participant : summary.participants()) {
+    if (!participant.class_blocks().empty()) in_blocks.insert(participant.name());
+  }
+  std::vector<double> valid;
+  for (const Cell& cell : summary.results()) {
+    if (cell.relabeled() == "blocks" || !in_blocks.contains(cell.participant()))
+      valid.push_back(cell.p());
+  }
+  return static_cast<int>(
+      std::ranges::count_if(holm(valid), [&](double p) { return p <= summary.alpha(); }));
+}
+
 }  // namespace
 
 v1::CrossvalSummary::Estimate cruse_estimate(int correct, int trials) {
@@ -137,6 +151,7 @@ void adjust_across_participants(v1::CrossvalSummary& summary, Result& result) {
       column.second[i]->set_significant(adjusted[i] <= summary.alpha());
     }
   }
+  summary.set_cells_corrected(cells_after_holm(summary));
   if (hopeless.empty()) return;
   result.warnings.push_back(
       fmt::format("Too few relabelings for any response to be significant at alpha = {:g}: {}.",

@@ -123,6 +123,28 @@ void add_weight_maps(const v1::CrossvalSpec& spec, const std::string& participan
   }
 }
 
+void add_peak_maps(const v1::CrossvalSpec& spec, const std::string& participant,
+                   const Result& result, Page& page) {
+  const MethodRows listed(result, "peak_weights", participant);
+  std::vector<std::string> maps;
+  for (const std::vector<std::size_t>& own : listed.rows) {
+    const Table& table = result.tables.at("peak_weights");
+    const std::vector<int> rows(own.begin(), own.end());
+    const std::vector<Electrode> electrodes = picked(electrodes_of(table), rows);
+    if (!can_map(electrodes)) continue;
+    const std::vector<double> weights = picked(table.as<double>("weight"), rows);
+    maps.push_back(
+        draw_scalp_map(electrodes, weights, ColourScale::covering(weights, true),
+                       fmt::format("{} at {:.2f} s", table.as<std::string>("component")[rows[0]],
+                                   table.as<double>("time")[rows[0]])));
+  }
+  if (maps.empty()) return;
+  page.figure(maps, fmt::format("Cruse's Figure 1: the one band and time with the largest weight, "
+                                "in one training run. Red speaks for {} and blue for {}. Noise "
+                                "has a largest weight too, so this map is no evidence.",
+                                spec.classes(0), spec.classes(1)));
+}
+
 }  // namespace
 
 std::string method_name(const std::string& features, const std::string& electrodes) {
@@ -174,6 +196,7 @@ void add_participant_figures(const v1::CrossvalSpec& spec, const std::string& pa
   add_sliding_error(participant, result, page);
   add_block_distance(participant, result, page);
   add_weight_maps(spec, participant, result, page);
+  add_peak_maps(spec, participant, result, page);
 }
 
 }  // namespace vigil

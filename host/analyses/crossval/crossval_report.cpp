@@ -116,10 +116,15 @@ std::string crossval_headline(const Crossval& s) {
   if (s.results().empty())
     return fmt::format("An audit of the schemes, on {} of each kind",
                        count_of(s.audit(0).sets(), "data set"));
+  return fmt::format("The classes can be told apart in {} of {}, with their number allowed for",
+                     s.cells_corrected(), count_of(s.results_size(), "cell"));
+}
+
+std::string uncorrected_line(const Crossval& s) {
   const auto significant = std::ranges::count_if(s.results(), &Crossval::Cell::significant);
   const auto binomial = std::ranges::count_if(
       s.results(), [&](const auto& c) { return c.p_binomial() <= s.alpha(); });
-  return fmt::format("Positive by the permutation test: {} of {}; by the binomial test: {}",
+  return fmt::format("Positive by the permutation test: {} of {}; by the binomial test: {}.",
                      significant, count_of(s.results_size(), "cell"), binomial);
 }
 
@@ -172,11 +177,13 @@ void add_crossval_methods(const v1::CrossvalSpec& spec, Page& page) {
       "With vigil {}, epochs from -1.5 to 4 s were resampled to 100 Hz, less their mean from -0.5 "
       "to 0 s. Fourier features were the mean log power, and Morlet features the mean amplitude, "
       "in 7–13, 13–19, 19–25 and 25–30 Hz, in 1 s windows centred every 10 ms from 0.5 to 3.5 s; "
-      "AR(3) features were Burg's coefficients [1, 2]. They were z-scored on each training set and "
+      "AR(3) features were Burg's coefficients [1, 2]. They were {} and "
       "classified by a linear support vector machine with C = 1. FBCSP, where used, is the largest "
       "smoothed accuracy of the sweep of vigil decode. The schemes are those of Henriques et al. "
       "[2]:",
-      version()));
+      version(),
+      spec.preset() == "henriques" ? "scaled by one mean and deviation over all features"
+                                   : "z-scored on each training set"));
   page.list(
       std::vector<std::string>{
           "Each pair of adjacent blocks is left out in turn.",
@@ -199,6 +206,7 @@ void add_crossval_methods(const v1::CrossvalSpec& spec, Page& page) {
 
 std::vector<std::string> describe_crossval(const Crossval& summary) {
   std::vector<std::string> lines{crossval_headline(summary)};
+  if (!summary.results().empty()) lines.push_back(uncorrected_line(summary));
   if (summary.participants_size() == 1) lines.push_back(trial_line(summary.participants(0)));
   print_listing("", summary.participants_size() > 1 ? list_methods(summary) : list_cells(summary),
                 lines);
@@ -211,6 +219,7 @@ std::string report_crossval(const v1::CrossvalSpec& spec, const Crossval& summar
                             const Result& result) {
   Page page(result, "Cross-validation schemes compared");
   std::vector<std::string> lines;
+  if (!summary.results().empty()) lines.push_back(uncorrected_line(summary));
   for (const auto& participant : summary.participants()) lines.push_back(trial_line(participant));
   lines.resize(std::min<std::size_t>(lines.size(), 8));
   if (!lines.empty())

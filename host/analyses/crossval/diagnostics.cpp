@@ -1,5 +1,6 @@
 #include "host/analyses/crossval/diagnostics.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -47,31 +48,51 @@ std::vector<double> accuracy_by_distance(const Features& features, Scheme pairs,
   return correct;
 }
 
-std::vector<double> mean_weights(const Features& features, const Labels& labels,
-                                 const Context& context) {
-  std::vector<Fold> all{{std::vector<int>(features.trials), {}}};
-  std::iota(all[0].train.begin(), all[0].train.end(), 0);
-  const SvmProblem problem{features.values, features.trials, all, labels};
+// [feature], of the machine that is trained on these trials.
+std::vector<double> weights_of(const Features& features, const Labels& labels,
+                               const std::vector<int>& train, const Context& context) {
+  const std::vector<Fold> folds{{train, {}}};
+  const SvmProblem problem{.features = features.values,
+                           .trials = features.trials,
+                           .folds = folds,
+                           .labels = labels,
+                           .z_scores = !features.scaled};
   const std::vector<double> coefficients =
       context.backend.run(kSolveSvms, problem, context.advance)[0].coefficients;
   const std::size_t count = problem.feature_count();
-  std::vector<double> weights(count / features.windows);
+  const auto trials = static_cast<double>(train.size());
+  std::vector<double> weights(count);
   for (std::size_t feature = 0; feature < count; ++feature) {
     double mean = 0;
-    for (int t = 0; t < features.trials; ++t) mean += features.values[t * count + feature];
-    mean /= features.trials;
+    for (const int t : train) mean += features.values[t * count + feature];
+    mean /= trials;
     double squares = 0;
-    double weight = 0;
-    for (int t = 0; t < features.trials; ++t) {
-      const double centred = features.values[t * count + feature] - mean;
+    for (std::size_t i = 0; i < train.size(); ++i) {
+      const double centred = features.values[train[i] * count + feature] - mean;
       squares += centred * centred;
-      weight += coefficients[t] * centred;
+      weights[feature] += coefficients[i] * centred;
     }
-    weights[feature / features.windows] +=
-        weight * math::z_scale<math::ScalarLane<double>>(mean, squares / features.trials) /
-        features.windows;
+    if (!features.scaled)
+      weights[feature] *= math::z_scale<math::ScalarLane<double>>(mean, squares / trials);
   }
   return weights;
+}
+
+std::vector<double> mean_over_windows(const std::vector<double>& weights, int windows) {
+  std::vector<double> means(weights.size() / windows);
+  for (std::size_t i = 0; i < weights.size(); ++i) means[i / windows] += weights[i] / windows;
+  return means;
+}
+
+void add_peak_weights(const Features& features, const std::vector<double>& weights, Arrays& unit) {
+  const std::size_t per_channel = weights.size() / features.channels;
+  const auto largest = std::ranges::max_element(weights, {}, [](double w) { return std::abs(w); });
+  const auto peak = static_cast<int>((largest - weights.begin()) % per_channel);
+  std::vector<double> map;
+  for (std::size_t i = peak; i < weights.size(); i += per_channel) map.push_back(weights[i]);
+  unit.emplace("peak_weights", Array::along("channel", std::move(map)));
+  unit.emplace("peak_feature", Array::along("field", std::vector{peak / features.windows,
+                                                                 peak % features.windows}));
 }
 
 }  // namespace
@@ -86,7 +107,15 @@ void add_diagnostics(const Features& features, std::span<const Trial> trials, bo
       "distance_accuracy",
       Array::along("distance", accuracy_by_distance(features, make_scheme(2, trials, {in_blocks}),
                                                     labels, uncounted)));
-  unit.emplace("weights", Array::along("weight", mean_weights(features, labels, context)));
+  std::vector<int> all(features.trials);
+  std::iota(all.begin(), all.end(), 0);
+  const std::vector<double> weights = weights_of(features, labels, all, context);
+  unit.emplace("weights", Array::along("weight", mean_over_windows(weights, features.windows)));
+  const Scheme pairs = make_scheme(1, trials, {in_blocks});
+  add_peak_weights(
+      features,
+      pairs.folds.empty() ? weights : weights_of(features, labels, pairs.folds[0].train, uncounted),
+      unit);
 }
 
 }  // namespace vigil

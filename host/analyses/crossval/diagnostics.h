@@ -14,6 +14,8 @@ inline constexpr int kCurveTrials = 10;
 //   distance_accuracy  [blocks between a pair of test blocks, plus 1]; NaN where there is no pair
 //   weights            [channel][component]: the machine on all trials, averaged over windows, with
 //                      positive for the first class
+//   peak_weights       [channel]: Cruse's Figure 1, the one band and window with the largest weight
+//   peak_feature       that band and window
 void add_diagnostics(const Features& features, std::span<const Trial> trials, bool in_blocks,
                      const Context& context, Arrays& unit);
 

@@ -16,6 +16,8 @@
 namespace vigil {
 namespace {
 
+// The features read this much after each cue. Trials that share half of it always go together.
+constexpr double kTaskS = (kEpochSamples - kEpochCue) / kEpochRateHz;
 constexpr std::size_t kFbcspCountBytes = std::size_t{128} << 20;
 
 std::size_t tests_in(const Scheme& scheme) {
@@ -58,6 +60,7 @@ CrossvalParticipant::CrossvalParticipant(const CrossvalSettings& settings, Parti
   options_ = {
       spec.design() == "blocks" || (spec.design() == "auto" && comes_in_blocks(trials_.trials)),
       spec.relabel_blocks(), spec.repeats(), spec.seed()};
+  options_.extent = {options_.in_blocks ? 0 : kTaskS, kTaskS / 2};
   if (spec.has_folds())
     own_folds_ = read_own_folds(spec.folds(), context.inputs, source_, trials_.trials);
   for (const std::string& warning : own_folds_.warnings) warn(warning);

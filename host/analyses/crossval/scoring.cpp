@@ -39,7 +39,10 @@ void tally_fold(const Scheme& scheme, const Fold& fold, const SvmFold& solved,
 
 SvmScore score_svm(const Features& features, const Scheme& scheme, const Labels& labels,
                    const Context& context) {
-  SvmProblem problem{.features = features.values, .trials = features.trials, .labels = labels};
+  SvmProblem problem{.features = features.values,
+                     .trials = features.trials,
+                     .labels = labels,
+                     .z_scores = !features.scaled};
   Tally tally{std::vector<double>(problem.labellings()), std::vector<double>(problem.labellings())};
   SvmScore score;
   const std::size_t at_once = std::max<std::size_t>(kDecisionsAtOnce / labels.size(), 1);

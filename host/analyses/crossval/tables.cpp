@@ -81,6 +81,28 @@ void add_diagnostic_rows(const CrossvalParticipant& participant, const PlannedMe
   }
 }
 
+void add_peak_rows(const CrossvalParticipant& participant, const PlannedMethod& planned,
+                   const Arrays& unit, Result& result) {
+  // A checkpoint of release 0.1.0 has none.
+  if (planned.method.features != "fourier" || !unit.contains("peak_weights")) return;
+  const std::vector<std::int32_t>& peak = unit.at("peak_feature").as<std::int32_t>();
+  auto weight = unit.at("peak_weights").as<double>().begin();
+  for (const int index : planned.channels) {
+    const Channel& channel = participant.trials().channels[index];
+    const Position at = channel.position.value_or(Position{NAN, NAN, NAN});
+    add_row(result.tables["peak_weights"], {{"participant", participant.source().name},
+                                            {"features", planned.method.features},
+                                            {"electrodes", planned.method.electrodes},
+                                            {"channel", channel.name},
+                                            {"x", at[0]},
+                                            {"y", at[1]},
+                                            {"z", at[2]},
+                                            {"component", components_of("fourier")[peak[0]]},
+                                            {"time", window_centre_s(peak[1])},
+                                            {"weight", *weight++}});
+  }
+}
+
 void save_epochs(const Trials& trials, int index, Result& result) {
   std::vector<double> epochs;
   for (const std::vector<double>& epoch : trials.epochs) append(epochs, epoch);
@@ -112,6 +134,7 @@ void add_participant_tables(const v1::CrossvalSpec& spec, const CrossvalParticip
     for (const PlannedCell& cell : planned.cells)
       add_decision_rows(participant, method, cell, unit, result.tables["decisions"]);
     add_diagnostic_rows(participant, planned, unit, result);
+    add_peak_rows(participant, planned, unit, result);
   }
 }
 

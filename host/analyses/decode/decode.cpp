@@ -4,8 +4,9 @@
 
 namespace vigil {
 
-std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context) {
-  return plan_decoding(spec, context);
+std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context,
+                                  const SubJobs& jobs) {
+  return plan_decoding(spec, context, jobs);
 }
 
 }  // namespace vigil

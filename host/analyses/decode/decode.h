@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/core/plan.h"
+#include "host/core/sub_jobs.h"
 
 namespace vigil {
 
@@ -12,6 +12,7 @@ class DecodeSpec;
 
 // Time-resolved FBCSP by a sweep or nested, with its permutation test. A unit is a range of
 // relabelings.
-std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context);
+std::unique_ptr<Plan> plan_decode(const v1::DecodeSpec& spec, const Context& context,
+                                  const SubJobs& jobs);
 
 }  // namespace vigil

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "host/analyses/shared/decoding/conclusion.h"
 #include "host/analyses/shared/decoding/decode_sections.h"
 #include "host/analyses/shared/fbcsp/questions_section.h"
 #include "host/core/text.h"
@@ -17,15 +18,6 @@ namespace {
 
 using Summary = v1::DecodeSummary;
 
-std::string verdict_line(const Summary& s) {
-  if (s.significant()) {
-    return fmt::format("Evidence of command following (corrected p = {})",
-                       p_value(s.p_corrected()));
-  }
-  return fmt::format("No evidence of command following (corrected p = {})",
-                     p_value(s.p_corrected()));
-}
-
 std::string chance_line(const Summary& s) {
   if (s.relabelings() == 0) return "Chance was not measured: there were no relabelings.";
   const std::string median =
@@ -37,29 +29,32 @@ std::string chance_line(const Summary& s) {
   }
   if (std::isnan(s.corrected_threshold())) {
     return fmt::format(
-        "{}. No p below {} was possible, so this test could not have found evidence.", median,
+        "{}. No p below {} was possible, so no decoding could have been significant.", median,
         p_value(s.p_floor()));
   }
   return fmt::format(
-      "{}. Smoothing lowers such peaks; evidence needs a smoothed one above {}, and this is {}.",
+      "{}. Smoothing lowers such peaks; significance needs a smoothed one above {}, and this is "
+      "{}.",
       median, percent(s.corrected_threshold(), 1), percent(s.smoothed_peak_accuracy(), 1));
 }
 
 std::vector<std::string> finding_lines(const Summary& s) {
-  std::vector<std::string> lines{
+  std::vector<std::string> lines = conclusion_lines(s);
+  lines.push_back(
       fmt::format("Peak accuracy {} at {:.2f} s after the cue, on {} trials ({} {}, {} {}){}.",
                   percent(s.peak_accuracy()), s.peak_time(), s.trials(), s.class_trials(0),
                   s.classes(0), s.class_trials(1), s.classes(1),
-                  s.design() == "blocks" ? fmt::format(" in {} blocks", s.folds()) : ""),
-      chance_line(s)};
-  if (!s.significant()) lines.emplace_back("This does not show that the person is unaware.");
+                  s.design() == "blocks" ? fmt::format(" in {} blocks", s.folds()) : ""));
+  lines.push_back(chance_line(s));
+  if (s.conclusion() != "evidence")
+    lines.emplace_back("This does not show that the person is unaware.");
   return lines;
 }
 
 }  // namespace
 
 std::vector<std::string> describe_decode(const Summary& summary) {
-  std::vector<std::string> lines{verdict_line(summary)};
+  std::vector<std::string> lines{summary.assessment().headline()};
   for (const std::string& line : finding_lines(summary)) lines.push_back("  " + line);
   lines.emplace_back("The published rules, which do not allow for the search:");
   for (const RuleRow& row : published_rules(summary)) {
@@ -68,6 +63,10 @@ std::vector<std::string> describe_decode(const Summary& summary) {
         "  {:<29}{:<13}{}{}", row.name, row.value, row.rule.fires() ? "positive" : "negative",
         std::isnan(rate) ? "" : fmt::format("  (positive on {} of shuffles)", percent(rate))));
   }
+  if (summary.method() == "nested") {
+    lines.push_back(fmt::format("  {:<29}p = {}", "the same, Wilcoxon test",
+                                p_value(summary.p_baseline_wilcoxon())));
+  }
   append(lines, describe_categories(summary.categories()));
   return lines;
 }
@@ -75,7 +74,8 @@ std::vector<std::string> describe_decode(const Summary& summary) {
 std::string report_decode(const v1::DecodeSpec& spec, const Summary& summary,
                           const Result& result) {
   Page page(result, fmt::format("Decoding {} against {}", summary.classes(0), summary.classes(1)));
-  page.lead(verdict_line(summary), finding_lines(summary), summary.significant());
+  page.lead(summary.assessment().headline(), finding_lines(summary),
+            summary.conclusion() == "evidence");
   add_decode_sections(spec, summary, result, page);
   return page.finish();
 }

@@ -109,7 +109,8 @@ class InverseReader {
     const std::size_t first = inversions_for(matched(rows), result.name);
     if (!result.significant) {
       setup_.warnings.push_back(
-          result.name + ": found no evidence of command following, so its patterns may be noise.");
+          result.name +
+          ": found no evidence that the classes can be decoded, so its patterns may be noise.");
     }
     for (std::size_t feature = 0; feature < result.bands.size(); ++feature) {
       std::vector<double> pattern(rows.size());

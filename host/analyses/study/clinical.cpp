@@ -2,12 +2,17 @@
 
 #include <fmt/core.h>
 
+#include "host/analyses/shared/cohorts/groups.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/recordings/tables/manifest.h"
 
 namespace vigil {
 namespace {
+
+const ColumnNames kSessionColumn{"session", "session id", "visit"};
+constexpr double kHighestCrsR = 23;
+constexpr double kHighestWhim = 62;
 
 std::string participant_key(const std::string& name) {
   const std::string key = lower_case(name);
@@ -47,6 +52,43 @@ class ClinicalReader {
   }
 
   Variable numbers(const std::string& name, const ColumnNames& names, double highest) const {
+    return per_participant(by_row(name, names, highest), participant_);
+  }
+
+  // As numbers(), but the user hears of it when different scores are averaged.
+  Variable scores(const std::string& name, const ColumnNames& names, double highest) const {
+    std::vector<std::string> varying;
+    for (const Sample& own : split_by(by_row(name, names, highest), participant_)) {
+      if (variance_of(own.values) > 0) varying.push_back(own.name);
+    }
+    if (!varying.empty()) {
+      warnings_.push_back(fmt::format(
+          "{}: the {} scores of {} were averaged for the tests between participants. {}",
+          table_.name(), name, join_some(varying, 6),
+          table_.find_column(kSessionColumn)
+              ? "sessions.csv has each session's."
+              : "Add a session column to compare them with each session's accuracy."));
+    }
+    return numbers(name, names, highest);
+  }
+
+  std::map<SessionKey, double> by_session(const std::string& name, const ColumnNames& names,
+                                          double highest) const {
+    const std::optional<int> column = table_.find_column(kSessionColumn);
+    const Variable scores = by_row(name, names, highest);
+    std::map<SessionKey, std::vector<double>> listed;
+    for (int row = 0; column && row < table_.rows(); ++row) {
+      const std::optional<std::string> session = table_.find_text(row, *column);
+      if (!session || std::isnan(scores.values[row] + participant_.values[row])) continue;
+      listed[session_key(static_cast<int>(participant_.values[row]), *session)].push_back(
+          scores.values[row]);
+    }
+    std::map<SessionKey, double> means;
+    for (const auto& [key, values] : listed) means[key] = mean_of(values);
+    return means;
+  }
+
+  Variable by_row(const std::string& name, const ColumnNames& names, double highest) const {
     Variable variable{name, std::vector<double>(table_.rows(), NAN)};
     const std::optional<int> column = table_.find_column(names);
     for (int row = 0; column && row < table_.rows(); ++row) {
@@ -59,7 +101,7 @@ class ClinicalReader {
                       fmt::format("{} is {:g}. It runs from 0 to {:g}.", name, value, highest));
       variable.values[row] = value;
     }
-    return per_participant(variable, participant_);
+    return variable;
   }
 
   Variable injuries() const {
@@ -79,7 +121,7 @@ class ClinicalReader {
     return per_participant(variable, participant_);
   }
 
-  std::vector<std::string> groups() const {
+  std::vector<std::string> groups(const std::vector<std::string>& named) const {
     std::vector<std::string> found(participant_.levels.size());
     const std::optional<int> column = table_.find_column(kGroupColumn);
     const std::vector<std::string> cells =
@@ -87,13 +129,14 @@ class ClinicalReader {
     for (int row = 0; row < std::ssize(cells); ++row) {
       if (cells[row].empty() || std::isnan(participant_.values[row])) continue;
       std::string& own = found[static_cast<std::size_t>(participant_.values[row])];
-      if (!own.empty() && own != diagnosis_name(cells[row])) {
+      const std::string group = without_mcs_grade(diagnosis_name(cells[row]), named);
+      if (!own.empty() && own != group) {
         table_.refuse(
             row, fmt::format(
                      "An earlier row puts this participant in {}. Give each participant one group.",
                      own));
       }
-      own = diagnosis_name(cells[row]);
+      own = group;
     }
     return found;
   }
@@ -106,22 +149,32 @@ class ClinicalReader {
 
 }  // namespace
 
+SessionKey session_key(int participant, const std::string& session) {
+  std::string name = lower_case(session);
+  if (name.starts_with("ses-")) name.erase(0, 4);
+  const std::optional<double> number = parse_number(name);
+  return {participant, number ? fmt::format("{}", *number) : name};
+}
+
 ClinicalRecords read_clinical_records(const std::string& name,
-                                      const std::vector<std::string>& participants, Inputs& inputs,
+                                      const std::vector<std::string>& participants,
+                                      const std::vector<std::string>& named_groups, Inputs& inputs,
                                       std::vector<std::string>& warnings) {
   const ColumnNames whim{"whim", "whim score"};
   const InputTable table(name, inputs, {kParticipantColumn, kGroupColumn, kCrsRColumn, whim});
   append_new(warnings, table.warnings());
   const ClinicalReader reader(table, participants, warnings);
-  return {reader.groups(),
-          reader.numbers("CRS-R", kCrsRColumn, 23),
-          reader.numbers("WHIM", whim, 62),
+  return {reader.groups(named_groups),
+          reader.scores("CRS-R", kCrsRColumn, kHighestCrsR),
+          reader.scores("WHIM", whim, kHighestWhim),
           reader.injuries(),
           reader.numbers(
               "months",
               {"months since injury", "months", "time since injury months", "months post injury"},
               1500),
-          reader.numbers("age", {"age", "age years"}, 150)};
+          reader.numbers("age", {"age", "age years"}, 150),
+          reader.by_session("CRS-R", kCrsRColumn, kHighestCrsR),
+          reader.by_session("WHIM", whim, kHighestWhim)};
 }
 
 ClinicalRecords no_clinical_records(std::size_t participants) {

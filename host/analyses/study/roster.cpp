@@ -56,6 +56,16 @@ void keep_paradigms(const v1::StudySpec& spec, std::vector<ManifestRow>& rows) {
   std::erase_if(rows, [&](const ManifestRow& row) { return index_of(wanted, row.paradigm) < 0; });
 }
 
+// The start of `name` in plain letters, and digits that tell it from all others.
+std::string file_name_for(const std::string& name, const std::string& identity) {
+  std::string readable = name.substr(0, 80);
+  std::ranges::replace_if(
+      readable,
+      [](char c) { return c != '-' && (c < '0' || c > '9') && ((c | 32) < 'a' || (c | 32) > 'z'); },
+      '_');
+  return readable + "-" + sha256_of_bytes(identity).substr(0, 8);
+}
+
 std::string id_of(const RosterRun& run, const std::string& participant, const std::string& folder) {
   std::vector<std::string> identity{participant, run.session, run.paradigm, join(run.classes)};
   for (const std::string& file : run.files) {
@@ -63,13 +73,8 @@ std::string id_of(const RosterRun& run, const std::string& participant, const st
     identity.push_back(relative.empty() ? file : relative.string());
   }
   const std::string stem = base_name(stem_of(run.files[0]));
-  std::string readable =
-      (stem.starts_with(participant) ? stem : participant + "_" + stem).substr(0, 80);
-  std::ranges::replace_if(
-      readable,
-      [](char c) { return c != '-' && (c < '0' || c > '9') && ((c | 32) < 'a' || (c | 32) > 'z'); },
-      '_');
-  return readable + "-" + sha256_of_bytes(join(identity, "\n")).substr(0, 8);
+  return file_name_for(stem.starts_with(participant) ? stem : participant + "_" + stem,
+                       join(identity, "\n"));
 }
 
 void add_runs(const Listing& listing, const v1::StudySpec& spec, Roster& roster) {
@@ -120,6 +125,8 @@ void settle_groups(const Listing& listing, const v1::StudySpec& spec, Roster& ro
 
 // A table given by --scores comes first, and the study's own fills what it leaves open.
 void add_records(const ClinicalRecords& from, ClinicalRecords& to) {
+  to.session_crs_r.insert(from.session_crs_r.begin(), from.session_crs_r.end());
+  to.session_whim.insert(from.session_whim.begin(), from.session_whim.end());
   for (std::size_t p = 0; p < to.groups.size(); ++p) {
     if (to.groups[p].empty()) to.groups[p] = from.groups[p];
     for (const auto member :
@@ -132,18 +139,25 @@ void add_records(const ClinicalRecords& from, ClinicalRecords& to) {
 
 }  // namespace
 
+std::string participant_file_name(const std::string& participant) {
+  return file_name_for(participant, participant);
+}
+
 Roster read_roster(const v1::StudySpec& spec, Inputs& inputs) {
   for (const v1::NameList& pair : spec.classes()) require_two_classes(vector_of(pair.names()));
   Listing listing = list_study(spec.study(), inputs);
   keep_paradigms(spec, listing.rows);
+  const std::vector<std::string> named = vector_of(spec.groups());
+  for (ManifestRow& row : listing.rows) row.group = without_mcs_grade(row.group, named);
   Roster roster;
   add_runs(listing, spec, roster);
   roster.clinical = no_clinical_records(roster.participants.size());
   for (const auto& table :
        {spec.has_scores() ? std::optional(spec.scores()) : std::nullopt, listing.clinical_table}) {
     if (table)
-      add_records(read_clinical_records(*table, roster.participants, inputs, roster.warnings),
-                  roster.clinical);
+      add_records(
+          read_clinical_records(*table, roster.participants, named, inputs, roster.warnings),
+          roster.clinical);
   }
   settle_groups(listing, spec, roster);
   return roster;

@@ -28,6 +28,9 @@ struct Roster {
   std::vector<std::string> warnings;
 };
 
+// Fit for a file's name, and different for each participant.
+std::string participant_file_name(const std::string& participant);
+
 // Opens no recording. Throws InputError.
 Roster read_roster(const v1::StudySpec& spec, Inputs& inputs);
 

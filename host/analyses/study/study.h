@@ -10,7 +10,8 @@ namespace v1 {
 class StudySpec;
 }
 
-// A unit is a run, from its files to its page. The merge gives the verdicts and the statistics.
+// A unit is a run, from its files to its page, or a participant if nothing is decoded. The merge
+// gives the conclusions, the verdicts and the statistics.
 std::unique_ptr<Plan> plan_study(const v1::StudySpec& spec, const Context& context,
                                  const SubJobs& jobs);
 

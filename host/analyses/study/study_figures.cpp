@@ -10,6 +10,7 @@
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/figures/box_plot.h"
+#include "host/figures/heat_map.h"
 #include "host/figures/wording.h"
 #include "host/numerics/stats/samples.h"
 
@@ -124,6 +125,20 @@ std::string share_bars(const TableView& runs, const std::string& column, const G
   return draw_clusters(kinds, series, {"Significant runs", 0, 1.03, true}, Marks::kBarsAndPoints);
 }
 
+std::string group_boxes(const TableView& rows, const std::string& column, const GroupNames& groups,
+                        const std::string& label) {
+  Chart chart =
+      category_chart(groups, axis_covering(label, rows.numbers(column), true), 280, kHalfWidth);
+  if (column.ends_with("above_chance")) chart.horizontal(0, {colour::kSky, 1.5, true}, "chance");
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    std::vector<double> values = rows.where("group", groups[g]).numbers(column);
+    std::erase_if(values, [](double x) { return std::isnan(x); });
+    draw_box(chart, static_cast<double>(g), 0.55, values, group_colour(g));
+    draw_points(chart, static_cast<double>(g), 0.55, values, group_colour(g));
+  }
+  return chart.finish();
+}
+
 std::string omnibus_words(const Result& result, const std::string& variable,
                           const std::string& subset) {
   std::vector<std::string> phrases;
@@ -140,14 +155,26 @@ std::string omnibus_words(const Result& result, const std::string& variable,
 
 void add_accuracy_panels(const Result& result, const TableView& runs, const std::string& kind,
                          const GroupNames& groups, Page& page) {
+  const std::string above = "accuracy above chance";
   page.figure(
-      std::array{
-          accuracy_boxes(runs, groups, "Peak accuracy, all runs"),
-          accuracy_boxes(runs.where("selected", 1), groups, "Peak accuracy, significant runs")},
-      "Each point is a run; red marks the mean and one standard deviation. Chance is what the same "
-      "search reaches on shuffled labels. The tests take one value from each participant." +
-          omnibus_words(result, "accuracy", "all " + kind) +
-          omnibus_words(result, "accuracy", "significant " + kind));
+      std::array{group_boxes(runs, "peak_above_chance", groups, "Above chance, all runs"),
+                 group_boxes(runs.where("selected", 1), "peak_above_chance", groups,
+                             "Above chance, significant runs")},
+      "Each run's peak less what the same search reaches on its shuffled labels. Trust these "
+      "tests: a short run peaks higher by chance, so the published ones below can differ through "
+      "the number of trials alone." +
+          omnibus_words(result, above, "all " + kind) +
+          omnibus_words(result, above, "significant " + kind) +
+          omnibus_words(result, above, "all " + kind + ", passed Phase I"));
+  page.figure(std::array{accuracy_boxes(runs, groups, "Peak accuracy, all runs"),
+                         accuracy_boxes(runs.where("selected", 1), groups,
+                                        "Peak accuracy, significant runs")},
+              "As published. Each point is a run; red marks the mean and one standard deviation. "
+              "Chance is what the same "
+              "search reaches on shuffled labels. The tests take one value from each participant." +
+                  omnibus_words(result, "accuracy", "all " + kind) +
+                  omnibus_words(result, "accuracy", "significant " + kind) +
+                  omnibus_words(result, "accuracy", "all " + kind + ", passed Phase I"));
 }
 
 std::string paradigm_chart(const TableView& runs, const std::vector<std::string>& paradigms,
@@ -180,6 +207,82 @@ std::string paradigm_chart(const TableView& runs, const std::vector<std::string>
   chart.line(places, means, {group_colour(group), 3}, name);
   for (const int p : known) chart.dot({places[p], means[p]}, group_colour(group));
   chart.line(places, chance, {colour::kInk, 1, true});
+  return chart.finish();
+}
+
+void add_group_confusions(const Result& result, const GroupNames& groups, Page& page) {
+  const TableView all(result, "confusions");
+  std::vector<std::string> maps;
+  std::vector<Page::Row> rows;
+  for (const std::string& group : groups) {
+    const TableView own = all.where("group", group);
+    for (std::size_t r = 0; r < own.size(); ++r) {
+      const TableView row = own.row(r);
+      const std::vector<std::string> classes{row.text("first_class"), row.text("second_class")};
+      const std::string category = row.text("category");
+      rows.push_back({group, category.empty() ? "All" : category, row.text("period"),
+                      fmt::format("{}", row.number("trials")), percent(row.number("accuracy")),
+                      fmt::format("{:+.0f}% to {}", 100 * row.number("bias"), classes[0]),
+                      classes[0] + " " + percent(row.number("first_miss_rate")),
+                      classes[1] + " " + percent(row.number("second_miss_rate"))});
+      if (!category.empty() || row.text("period") != "task") continue;
+      const std::vector<double> counts{row.number("first_as_first"), row.number("first_as_second"),
+                                       row.number("second_as_first"),
+                                       row.number("second_as_second")};
+      maps.push_back(draw_heat_map({classes, classes, group, counts, ColourScale::covering(counts),
+                                    [](double count) { return fmt::format("{:g}", count); }}));
+    }
+  }
+  if (rows.empty()) return;
+  page.figure(maps,
+              "Each group's trials by the right answer (rows) and the decoded one (columns). They "
+              "were decoded at each run's own peak, so even guesses come out mostly right.");
+  page.open_section("By category of question", true);
+  page.table({"Group", "Category", "Period", "Trials", "Accuracy", "Bias", "Missed", "Missed"},
+             rows);
+  page.close_section();
+}
+
+std::string paradigm_p(const Result& result, const std::string& variable,
+                       const std::string& subset) {
+  const TableView test = TableView(result, "tests")
+                             .where("variable", variable + " by paradigm")
+                             .where("subset", subset)
+                             .where("term", "condition");
+  return p_value(test.empty() ? NAN : test.number("p"));
+}
+
+void add_paradigm_tests(const Result& result, const GroupNames& groups, Page& page) {
+  std::vector<Page::Row> rows;
+  for (const std::string& group : groups) {
+    const Page::Row row{group, paradigm_p(result, "accuracy above chance", "all runs of " + group),
+                        paradigm_p(result, "accuracy above chance", "significant runs of " + group),
+                        paradigm_p(result, "accuracy", "significant runs of " + group)};
+    if (std::ranges::count(row, p_value(NAN)) < 3) rows.push_back(row);
+  }
+  if (rows.empty()) return;
+  page.paragraph(
+      "Whether accuracy differs between the paradigms, by the mixed model. Trust the first p: "
+      "paradigms with fewer trials peak higher by chance.");
+  page.table({"Group", "Above chance, all runs", "Above chance, significant runs", "As published"},
+             rows);
+}
+
+std::string session_chart(const TableView& sessions, const GroupNames& groups,
+                          const std::string& column, const std::string& score) {
+  Chart chart(
+      axis_covering(score + " on the day", sessions.numbers(column)),
+      axis_covering("Accuracy above chance", sessions.numbers("accuracy_above_chance"), true), 280,
+      kHalfWidth);
+  chart.grid();
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    const TableView own = sessions.where("group", groups[g]);
+    if (!own.empty()) chart.line({}, {}, {group_colour(g), 3}, groups[g]);
+    for (std::size_t r = 0; r < own.size(); ++r) {
+      chart.dot({own.row(r).number(column), own.row(r).number("accuracy_above_chance")},
+                group_colour(g));
+    }
+  }
   return chart.finish();
 }
 
@@ -218,6 +321,7 @@ void add_question_accuracies(const Result& result, const GroupNames& groups, Pag
   page.heading("Questions and answers (du Bois's Figure 6)");
   if (runs.empty()) return page.paragraph("No run has cues with a category or a question.");
   add_accuracy_panels(result, runs, "Q&A runs", groups, page);
+  add_group_confusions(result, groups, page);
   const TableView categories = TableView(result, "categories").where("period", "task");
   if (categories.empty()) return;
   page.figure(share_bars(categories, "category", groups),
@@ -225,29 +329,62 @@ void add_question_accuracies(const Result& result, const GroupNames& groups, Pag
                   omnibus_words(result, "share of significant runs", "all Q&A runs"));
 }
 
+void add_best_runs(const Result& result, const GroupNames& groups, Page& page) {
+  const TableView people(result, "participants");
+  page.heading("The best run by group (Dayan's Figure 3)");
+  page.figure(
+      std::array{group_boxes(people, "best_above_chance", groups, "Best run, above chance"),
+                 group_boxes(people, "best_accuracy", groups, "Best run, as published")},
+      "Each participant's best run of each paradigm, averaged. Whoever did more runs has a better "
+      "best by chance, which the left panel takes off." +
+          omnibus_words(result, "best run above chance", "all runs"));
+}
+
+void add_session_scores(const Result& result, const GroupNames& groups, Page& page) {
+  const TableView sessions(result, "sessions");
+  std::vector<std::string> charts;
+  std::string findings;
+  for (const auto& [column, score] : {std::pair{"crs_r", "CRS-R"}, {"whim", "WHIM"}}) {
+    const TableView tests =
+        TableView(result, "tests").where("subset", "sessions").where("term", score);
+    if (tests.empty()) continue;
+    charts.push_back(session_chart(sessions, groups, column, score));
+    const auto phrase = [&](const char* variable, const char* test) {
+      const TableView own = tests.where("variable", variable).where("test", test);
+      return own.empty() || std::isnan(own.number("p"))
+                 ? std::string("not known")
+                 : fmt::format("r = {:.2f}, p = {}", own.number("estimate"),
+                               p_value(own.number("p")));
+    };
+    findings += fmt::format(" {} within participants: {}; as published: {}.", score,
+                            phrase("accuracy above chance", "partial_pearson"),
+                            phrase("accuracy", "spearman"));
+  }
+  if (charts.empty()) return;
+  page.heading("Each day's scores and accuracy (after Dayan)");
+  page.figure(charts,
+              "Each point is a session. The published correlation counts a person's sessions as "
+              "different people, so its p is too small." +
+                  findings);
+}
+
 void add_paradigm_means(const Result& result, const GroupNames& groups, Page& page) {
   const TableView runs = TableView(result, "runs").where("selected", 1).where("design", "trials");
   const std::vector<std::string> paradigms = paradigms_of(result, runs);
   page.heading("Accuracy by paradigm (du Bois's Figure 7)");
+  add_paradigm_tests(result, groups, page);
   if (paradigms.size() < 2)
     return page.paragraph(
         "This needs significant runs of two paradigms with trials in random order.");
   std::vector<std::string> charts;
-  std::string models;
+
   for (std::size_t g = 0; g < groups.size(); ++g) {
     if (runs.where("group", groups[g]).empty()) continue;
     charts.push_back(paradigm_chart(runs.where("group", groups[g]), paradigms, g, groups[g]));
-    const TableView test = TableView(result, "tests")
-                               .where("subset", "significant runs of " + groups[g])
-                               .where("term", "condition");
-    if (!test.empty())
-      models += fmt::format(" {}: paradigm p = {} in the mixed model.", groups[g],
-                            p_value(test.number("p")));
   }
   page.figure(charts,
               "Significant runs: participants, and their mean with one standard deviation. The "
-              "dashed line is the binomial bound, which does not allow for the search." +
-                  models);
+              "dashed line is the binomial bound, which does not allow for the search.");
 }
 
 void add_region_weights(const Result& result, const GroupNames& groups, Page& page) {

@@ -11,6 +11,9 @@ using GroupNames = std::vector<std::string>;
 void add_run_courses(const Result& result, const GroupNames& groups, Page& page);
 void add_group_accuracies(const Result& result, const GroupNames& groups, Page& page);
 void add_question_accuracies(const Result& result, const GroupNames& groups, Page& page);
+// Dayan's Figure 3, and their comparison of each day's scores with that day's accuracy.
+void add_best_runs(const Result& result, const GroupNames& groups, Page& page);
+void add_session_scores(const Result& result, const GroupNames& groups, Page& page);
 void add_paradigm_means(const Result& result, const GroupNames& groups, Page& page);
 void add_region_weights(const Result& result, const GroupNames& groups, Page& page);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/analyses/shared/cohorts/groups.h"
 #include "host/analyses/shared/cohorts/test_tables.h"
 #include "host/analyses/study/study_figures.h"
 #include "host/core/text.h"
@@ -13,25 +14,94 @@
 namespace vigil {
 namespace {
 
-std::string study_headline(const v1::StudySummary& s) {
-  return fmt::format("Evidence of command following in {} of {} (false discovery rate {:g}%)",
-                     s.participants_corrected(), count_of(s.participants_size(), "participant"),
-                     100 * s.alpha());
+using Participant = v1::StudySummary::Participant;
+
+// "3 of 12 patients"; empty if there are none of that kind.
+std::string share_with_evidence(const v1::StudySummary& s, bool controls, std::string_view noun) {
+  int all = 0;
+  int found = 0;
+  for (const Participant& own : s.participants()) {
+    if (is_control_group(own.group()) != controls) continue;
+    ++all;
+    found += own.conclusion() == "evidence" ? 1 : 0;
+  }
+  return all == 0 ? "" : fmt::format("{} of {}", found, count_of(all, noun));
 }
 
-std::vector<std::string> study_lines(const v1::StudySummary& s) {
-  std::vector<std::string> lines{
-      fmt::format("As published, {} of {} are significant, in {}; {} are above 70%.",
-                  s.runs_published(), count_of(s.runs(), "run"),
-                  count_of(s.participants_published(), "participant"), s.runs_70_percent()),
-      fmt::format("With the search allowed for, {} of {} are significant.", s.runs_corrected(),
-                  count_of(s.runs(), "run"))};
+std::string study_headline(const v1::StudySummary& s) {
+  const std::string controls = share_with_evidence(s, true, "healthy control");
+  std::vector<std::string> shares{
+      share_with_evidence(s, false, controls.empty() ? "participant" : "patient"), controls};
+  std::erase(shares, "");
+  return fmt::format("Evidence of command following in {} (false discovery rate {:g}%)",
+                     join(shares, " and "), 100 * s.alpha());
+}
+
+std::string group_p(const v1::StudySummary& s, std::string_view variable) {
+  const auto found = std::ranges::find_if(s.tests(), [&](const v1::StatisticalTest& test) {
+    return test.variable() == variable && test.subset() == "all runs" &&
+           test.test() == "kruskal_wallis";
+  });
+  return found == s.tests().end() ? "" : p_value(found->p());
+}
+
+void add_decoding_lines(const v1::StudySummary& s, std::vector<std::string>& lines) {
+  lines.push_back(fmt::format(
+      "The classes can be decoded in {} of {}, and in {} of {}. A decoder uses whatever differs.",
+      s.participants_corrected(), count_of(s.participants_size(), "participant"),
+      s.runs_corrected(), count_of(s.runs(), "run")));
+  lines.push_back(fmt::format("As published, {} of {} are significant, in {}; {} are above 70%.",
+                              s.runs_published(), count_of(s.runs(), "run"),
+                              count_of(s.participants_published(), "participant"),
+                              s.runs_70_percent()));
+  if (const std::string p = group_p(s, "accuracy above chance"); !p.empty()) {
+    lines.push_back(
+        fmt::format("Accuracy above chance between the groups: p = {} (as published, {}).", p,
+                    group_p(s, "accuracy")));
+  }
   if (s.has_p_connectivity())
     lines.push_back(fmt::format("Connectivity between the groups: corrected p = {}.",
                                 p_value(s.p_connectivity())));
-  if (s.participants_corrected() < s.participants_size())
-    lines.emplace_back("No evidence does not show that a person is unaware.");
+}
+
+std::vector<std::string> study_lines(const v1::StudySummary& s) {
+  const auto count = [&](const char* conclusion) {
+    return std::ranges::count(s.participants(), conclusion, &Participant::conclusion);
+  };
+  std::vector<std::string> lines;
+  if (s.participants_evidence() < s.participants_size()) {
+    lines.push_back(fmt::format(
+        "Of the rest, {} confounded, {} inconclusive and {} no evidence. None of these shows that "
+        "a person is unaware.",
+        count("confounded"), count("inconclusive"), count("no evidence")));
+  }
+  if (!s.assess_only()) add_decoding_lines(s, lines);
   return lines;
+}
+
+// A confounded participant's reason is among their warnings.
+std::vector<std::string> notes_on(const Participant& own, double alpha) {
+  std::vector<std::string> notes = vector_of(own.warnings());
+  const bool withdrawn = own.conclusion() == "no evidence" && own.p_assess() <= alpha;
+  if (own.conclusion() == "inconclusive" || withdrawn) notes.insert(notes.begin(), own.reason());
+  return notes;
+}
+
+void add_conclusion_table(const v1::StudySummary& summary, Page& page) {
+  std::vector<Page::Row> rows;
+  std::vector<std::string> links;
+  for (const Participant& own : summary.participants()) {
+    rows.push_back({own.participant(), own.group(), std::to_string(own.runs_assessed()),
+                    p_value(own.p_assess()), p_value(own.p_assess_fdr()), own.conclusion(),
+                    join(notes_on(own, summary.alpha()), " ")});
+    links.push_back(own.report().empty() ? "participants.csv" : own.report());
+  }
+  page.heading("Each participant's conclusion");
+  page.table({"Participant", "Group", "Runs", "p", "FDR p", "Conclusion", "Warnings"}, rows, links);
+  page.paragraph(
+      "One test pools all of a participant's runs, with controls for the eyes, muscle and the cue; "
+      "each name leads to it. The FDR p allows for the number of patients, or of healthy "
+      "controls.");
 }
 
 void add_verdict_table(const v1::StudySummary& summary, Page& page) {
@@ -42,14 +112,14 @@ void add_verdict_table(const v1::StudySummary& summary, Page& page) {
                     std::to_string(own.runs_published()), std::to_string(own.runs_corrected()),
                     p_value(own.p_combined()), p_value(own.p_fdr()), own.verdict()});
   }
-  page.heading("As published, and after correction");
+  page.heading("Can the classes be decoded?");
   page.table({"Participant", "Group", "Runs", "Mean peak", "Above 70%", "Published t-test",
               "Corrected test", "Combined p", "FDR p", "Verdict"},
              rows);
   page.paragraph(
       "The three middle columns count significant runs. Among many runs some are significant by "
       "chance, so the verdict rests on one p that combines all of a participant's runs, adjusted "
-      "for the number of participants.");
+      "for the number of participants. It has no controls, so an artefact can give it.");
 }
 
 void add_run_tables(const v1::StudySummary& summary, const Result& result, Page& page) {
@@ -82,18 +152,26 @@ void add_failures(const v1::StudySummary& summary, Page& page) {
   for (const v1::StudySummary::Failure& failure : summary.failures())
     rows.push_back({failure.participant(), failure.error()});
   if (rows.empty()) return;
-  page.heading("Runs that could not be decoded");
+  page.heading(summary.assess_only() ? "Runs that were left out"
+                                     : "Runs that could not be decoded");
   page.table({"Participant", "Why"}, rows);
 }
 
 void add_study_methods(const v1::StudySpec& spec, const v1::StudySummary& summary, Page& page) {
   page.heading("Methods, for your paper");
   page.paragraph(fmt::format(
+      "We pooled each participant's runs into one permutation test with controls for artefacts "
+      "(vigil {} assess; each participant's page gives the details). The false discovery rate was "
+      "held at {:g} by Benjamini and Hochberg's method, apart for patients and healthy controls.",
+      version(), summary.alpha()));
+  if (summary.assess_only()) return;
+  page.paragraph(fmt::format(
       "We decoded {} of {} with vigil {}, by the {} of filter-bank common spatial patterns; each "
       "run's page gives the details. Each run was tested against up to {} relabelings that "
       "repeated the whole search{}. Each participant's p-values were combined by Fisher's method, "
       "and the false discovery rate over participants was held at {:g} by Benjamini and "
-      "Hochberg's. Comparisons of groups took one value from each participant, and counted a run "
+      "Hochberg's. Comparisons of groups took one value from each participant, with and without "
+      "each run's mean peak on shuffled labels taken off, and counted a run "
       "as significant by {}.",
       count_of(summary.runs(), "run"), count_of(summary.participants_size(), "participant"),
       version(),
@@ -114,13 +192,17 @@ void add_study_methods(const v1::StudySpec& spec, const v1::StudySummary& summar
 std::vector<std::string> describe_study(const v1::StudySummary& summary) {
   std::vector<std::string> lines{study_headline(summary)};
   for (const std::string& line : study_lines(summary)) lines.push_back("  " + line);
-  const auto row = [&](const auto&... cells) {
-    lines.push_back(fmt::format("  {:<14} {:<10} {:>5} {:>10} {:>10} {:>8}  {}", cells...));
+  const auto row = [&](const std::string& decoded, const auto&... cells) {
+    const std::string start = fmt::format("  {:<14} {:<10} {:>5} {:>8}  {:<13}", cells...);
+    lines.push_back(summary.assess_only() ? start.substr(0, start.find_last_not_of(' ') + 1)
+                                          : start + decoded);
   };
-  row("Participant", "Group", "Runs", "Published", "Corrected", "FDR p", "Verdict");
-  for (const v1::StudySummary::Participant& own : summary.participants()) {
-    row(own.participant(), own.group(), own.runs(), own.runs_published(), own.runs_corrected(),
-        p_value(own.p_fdr()), own.verdict());
+  row("Decoded", "Participant", "Group", "Runs", "FDR p", "Conclusion");
+  for (const Participant& own : summary.participants()) {
+    row(fmt::format("{} (FDR p = {})", own.significant() ? "yes" : "no", p_value(own.p_fdr())),
+        own.participant(), own.group(), own.runs_assessed(), p_value(own.p_assess_fdr()),
+        own.conclusion());
+    for (const std::string& note : notes_on(own, summary.alpha())) lines.push_back("      " + note);
   }
   return lines;
 }
@@ -129,7 +211,14 @@ std::string report_study(const v1::StudySpec& spec, const v1::StudySummary& summ
                          const Result& result) {
   const GroupNames groups = vector_of(summary.groups());
   Page page(result, "Reanalysis of a study");
-  page.lead(study_headline(summary), study_lines(summary), summary.participants_corrected() > 0);
+  page.lead(study_headline(summary), study_lines(summary), summary.participants_evidence() > 0);
+  add_conclusion_table(summary, page);
+  if (summary.assess_only()) {
+    add_failures(summary, page);
+    add_test_tables(result, true, page);
+    add_study_methods(spec, summary, page);
+    return page.finish();
+  }
   add_verdict_table(summary, page);
   add_run_tables(summary, result, page);
   add_failures(summary, page);
@@ -142,9 +231,11 @@ std::string report_study(const v1::StudySpec& spec, const v1::StudySummary& summ
           : "Here and below, significant runs are those of the corrected test. Choosing runs by "
             "their accuracy raises it.");
   add_group_accuracies(result, groups, page);
+  add_best_runs(result, groups, page);
   add_question_accuracies(result, groups, page);
   add_paradigm_means(result, groups, page);
   add_prediction_section(result, "Predicting the diagnosis (du Bois's Figure 8)", page);
+  add_session_scores(result, groups, page);
   add_region_weights(result, groups, page);
   if (summary.has_p_connectivity())
     page.link("Connectivity between the groups", "connectivity/report.html");

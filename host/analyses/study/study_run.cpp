@@ -3,6 +3,7 @@
 #include "host/analyses/shared/designs/design.h"
 #include "host/analyses/shared/fbcsp/montage_choice.h"
 #include "host/core/errors.h"
+#include "host/core/sha256.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/recordings/channels/names.h"
@@ -18,7 +19,7 @@ using Classes = std::vector<std::string>;
 Array texts(std::vector<std::string> values) { return Array::along("item", std::move(values)); }
 
 Classes choose_classes(const std::vector<Classes>& candidates,
-                       const std::vector<Recording>& headers) {
+                       const std::vector<Recording>& headers, bool one_will_do) {
   std::vector<Event> events;
   for (const Recording& header : headers) append(events, header.events);
   const auto is_cued = [&](const std::string& name) {
@@ -28,6 +29,9 @@ Classes choose_classes(const std::vector<Classes>& candidates,
   };
   for (const Classes& pair : candidates) {
     if (std::ranges::all_of(pair, is_cued)) return pair;
+  }
+  for (const Classes& pair : candidates) {
+    if (one_will_do && std::ranges::any_of(pair, is_cued)) return pair;
   }
   std::set<std::string> labels;
   for (const Event& event : events) labels.insert(event.label);
@@ -42,17 +46,28 @@ Classes choose_classes(const std::vector<Classes>& candidates,
       events.empty() ? "none" : describe_events(events));
 }
 
+// The same bytes get the same folds under any name. Different runs do not share relabelings, so
+// that their p-values are independent and can be combined.
+std::uint64_t seed_of_content(const std::vector<std::string>& recordings_sha256) {
+  constexpr int kDigits = 8;
+  return std::stoull(sha256_of_bytes(join(recordings_sha256)).substr(0, kDigits), nullptr, 16);
+}
+
 }  // namespace
+
+std::string same_recording_error(const std::string& file, const std::string& earlier) {
+  return fmt::format("{}: is the same recording as {}, which would count twice. List it once.",
+                     file, earlier);
+}
 
 std::string run_folder(const RosterRun& run) { return "runs/" + run.id + "/"; }
 
-// Runs do not share relabelings, so that their p-values are independent and can be combined.
 v1::DecodeSpec RunDecoder::job_for(const RosterRun& run) const {
   v1::DecodeSpec job = spec_.decode();
   job.mutable_files()->Assign(run.files.begin(), run.files.end());
   job.clear_classes();
   job.set_stop_after(spec_.stop_after());
-  job.set_seed(spec_.seed() + std::stoull(run.id.substr(run.id.rfind('-') + 1), nullptr, 16));
+  job.set_seed(spec_.seed());
   return job;
 }
 
@@ -63,16 +78,25 @@ std::vector<Classes> RunDecoder::candidate_classes(const RosterRun& run) const {
   return candidates;
 }
 
-RunDecoder::Check RunDecoder::check(const RosterRun& run, const Context& context) const {
-  Check found{job_for(run)};
+std::vector<Recording> RunDecoder::headers_of(const RosterRun& run, const Context& context) const {
   std::vector<Recording> headers;
   for (const std::string& file : run.files) {
     context.check_cancelled();
     for (const std::string& part : files_of(file, context.inputs)) context.inputs.locate(part);
-    headers.push_back(read_recording(file, context.inputs, found.job.reading(),
+    headers.push_back(read_recording(file, context.inputs, spec_.decode().reading(),
                                      [](const auto&) { return std::vector<int>(); }));
   }
-  const Classes classes = choose_classes(candidate_classes(run), headers);
+  return headers;
+}
+
+Classes RunDecoder::classes_of(const RosterRun& run, const Context& context) const {
+  return choose_classes(candidate_classes(run), headers_of(run, context), true);
+}
+
+RunDecoder::Check RunDecoder::check(const RosterRun& run, const Context& context) const {
+  Check found{job_for(run)};
+  const std::vector<Recording> headers = headers_of(run, context);
+  const Classes classes = choose_classes(candidate_classes(run), headers, false);
   found.job.mutable_classes()->Assign(classes.begin(), classes.end());
   std::vector<Trial> cues;
   for (int file = 0; file < std::ssize(headers); ++file)
@@ -97,12 +121,15 @@ std::string RunDecoder::key(const RosterRun& run, const Context& context) const 
 
 Arrays RunDecoder::decode(const RosterRun& run, const Context& context) const {
   try {
-    SubJobs::Outcome done = jobs_.run("decode", check(run, context).job, context);
+    v1::DecodeSpec job = check(run, context).job;
     std::vector<std::string> hashes;
     for (const std::string& file : run.files)
       hashes.push_back(recording_sha256(file, context.inputs));
+    job.set_seed(job.seed() + seed_of_content(hashes));
+    SubJobs::Outcome done = jobs_.run("decode", job, context);
     Arrays unit{{"summary", texts({done.result.summary->SerializeAsString()})},
-                {"recordings", texts(hashes)}};
+                {"recordings", texts(hashes)},
+                {"null_peaks", done.result.arrays.at("null_peak")}};
     if (const auto regions = done.result.tables.find("regions");
         regions != done.result.tables.end()) {
       unit.emplace("regions", Array::along("region", regions->second.column("region")));
@@ -124,6 +151,7 @@ RunOutcome RunDecoder::outcome_of(const Arrays& unit) {
   if (!outcome.summary.ParseFromString(unit.at("summary").as<std::string>()[0])) {
     return {"Its channels or events have names that are not UTF-8. Rename them."};
   }
+  if (unit.contains("null_peaks")) outcome.null_peaks = unit.at("null_peaks").as<double>();
   if (!unit.contains("regions")) return outcome;
   outcome.regions = unit.at("regions").as<std::string>();
   outcome.contributions = unit.at("contributions").as<double>();

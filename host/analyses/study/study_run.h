@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/analyses/study/roster.h"
+#include "host/core/recording.h"
 #include "host/core/sub_jobs.h"
 #include "vigil/v1/decode.pb.h"
 
@@ -13,6 +14,7 @@ struct RunOutcome {
   std::vector<std::string> recordings_sha256;
   std::vector<std::string> regions;
   std::vector<double> contributions;  // [region], task less baseline
+  std::vector<double> null_peaks;     // [relabeling]; none in a checkpoint of release 0.1.0
 
   bool decoded() const { return error.empty(); }
 };
@@ -29,6 +31,10 @@ class RunDecoder {
   // From headers and events alone. Throws InputError.
   Check check(const RosterRun& run, const Context& context) const;
 
+  // The run's pair of classes. Its files need hold only one of the two, since other runs may hold
+  // the other. Throws InputError.
+  std::vector<std::string> classes_of(const RosterRun& run, const Context& context) const;
+
   std::string key(const RosterRun& run, const Context& context) const;
 
   // With the run's own result files. Bad input becomes the outcome's error.
@@ -38,11 +44,14 @@ class RunDecoder {
 
  private:
   v1::DecodeSpec job_for(const RosterRun& run) const;
+  std::vector<Recording> headers_of(const RosterRun& run, const Context& context) const;
   std::vector<std::vector<std::string>> candidate_classes(const RosterRun& run) const;
 
   const v1::StudySpec& spec_;
   const SubJobs& jobs_;
 };
+
+std::string same_recording_error(const std::string& file, const std::string& earlier);
 
 // Within the study's folder.
 std::string run_folder(const RosterRun& run);

@@ -1,4 +1,6 @@
+#include "host/analyses/shared/decoding/conclusion.h"
 #include "host/analyses/study/decoded_study.h"
+#include "host/analyses/study/study_conclusions.h"
 #include "host/core/rows.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
@@ -39,7 +41,19 @@ void record_run(const DecodedStudy& study, const DecodedRun& run, int number, Re
            {"selected", selected},
            {"questions", static_cast<int>(!s.categories().empty())},
            {"warnings", s.warnings_size()},
-           {"report", run_folder(listed) + "report.html"}});
+           {"report", run_folder(listed) + "report.html"},
+           {"conclusion", s.conclusion()},
+           {"peak_above_chance", run.peak_above_chance()},
+           {"gain_above_chance", run.gain_above_chance()},
+           {"p_baseline_wilcoxon", s.has_p_baseline_wilcoxon() ? s.p_baseline_wilcoxon() : NAN}});
+}
+
+void record_run_details(const DecodedStudy& study, const DecodedRun& run, Result& result) {
+  const v1::DecodeSummary& s = run.outcome.summary;
+  const std::string& participant = study.participant_of(run);
+  const std::string& group = study.group_of(run);
+  const RosterRun& listed = run.listed;
+  const int selected = static_cast<int>(study.selects(run));
   for (std::size_t r = 0; r < run.outcome.regions.size(); ++r) {
     add_row(result.tables["regions"], {{"run", listed.id},
                                        {"participant", participant},
@@ -62,85 +76,109 @@ void record_run(const DecodedStudy& study, const DecodedRun& run, int number, Re
   }
 }
 
-v1::StudySummary::Participant tally_participant(const DecodedStudy& study, int participant) {
-  v1::StudySummary::Participant own;
-  own.set_participant(study.roster.participants[participant]);
-  own.set_group(study.roster.clinical.groups[participant]);
-  std::vector<double> accuracies, p;
+using Runs = std::vector<const DecodedRun*>;
+
+// Phase I is the assessment runs, or for a participant who has none the first two sessions.
+bool passes_phase_one(Runs runs) {
+  const auto is_assessment = [](const DecodedRun* run) {
+    return lower_case(run->listed.paradigm).starts_with("assess");
+  };
+  if (std::ranges::any_of(runs, is_assessment)) {
+    std::erase_if(runs, std::not_fn(is_assessment));
+  } else {
+    std::vector<std::string> sessions;
+    for (const DecodedRun* run : runs) add_new(sessions, run->listed.session);
+    std::erase_if(
+        runs, [&](const DecodedRun* run) { return index_of(sessions, run->listed.session) > 1; });
+  }
+  return std::ranges::any_of(runs, [](const DecodedRun* run) {
+    return run->published() || run->outcome.summary.rule_70_percent().fires();
+  });
+}
+
+// The mean of the highest peak among these runs, were each given one of its relabelings at random.
+double best_by_chance(const Runs& runs) {
+  std::set<double> peaks;
+  for (const DecodedRun* run : runs) {
+    if (run->outcome.null_peaks.empty()) return NAN;
+    peaks.insert(run->outcome.null_peaks.begin(), run->outcome.null_peaks.end());
+  }
+  double mean = 0;
+  double below = 0;
+  for (const double peak : peaks) {
+    double at_most = 1;
+    for (const DecodedRun* run : runs) {
+      const std::vector<double>& own = run->outcome.null_peaks;
+      at_most *=
+          static_cast<double>(std::ranges::count_if(own, [&](double x) { return x <= peak; })) /
+          static_cast<double>(own.size());
+    }
+    mean += peak * (at_most - std::exchange(below, at_most));
+  }
+  return mean;
+}
+
+void tally_best_runs(const Runs& runs, v1::StudySummary::Participant& own) {
+  std::map<std::string, Runs> by_paradigm;
+  for (const DecodedRun* run : runs) by_paradigm[run->listed.paradigm].push_back(run);
+  std::vector<double> best, chance;
+  for (const auto& [paradigm, alike] : by_paradigm) {
+    best.push_back(std::ranges::max(alike, {}, &DecodedRun::peak)->peak());
+    chance.push_back(best_by_chance(alike));
+  }
+  own.set_best_accuracy(mean_of(best));
+  own.set_best_above_chance(mean_of(best) - mean_of(chance));
+}
+
+// What `assess` says of a run alone, it has said of the pooled runs already.
+void add_warnings(const v1::DecodeSummary& run, v1::StudySummary::Participant& own) {
+  for (const std::string& warning : run.warnings()) {
+    const std::string marked = "Decoding: " + warning;
+    if (!warning.starts_with(kAssessWarning) && index_of(own.warnings(), warning) < 0 &&
+        index_of(own.warnings(), marked) < 0)
+      own.add_warnings(marked);
+  }
+}
+
+void tally_participant(const DecodedStudy& study, v1::StudySummary::Participant& own) {
+  const int participant = index_of(study.roster.participants, own.participant());
+  Runs runs;
+  std::vector<double> accuracies, above_chance, p;
   for (const DecodedRun& run : study.runs) {
     if (run.listed.participant != participant) continue;
-    const v1::DecodeSummary& s = run.outcome.summary;
+    const v1::DecodeSummary& s = runs.emplace_back(&run)->outcome.summary;
     own.set_runs(own.runs() + 1);
     own.set_runs_published(own.runs_published() + static_cast<int>(run.published()));
     own.set_runs_70_percent(own.runs_70_percent() + static_cast<int>(s.rule_70_percent().fires()));
     own.set_runs_corrected(own.runs_corrected() + static_cast<int>(s.significant()));
-    accuracies.push_back(s.peak_accuracy());
+    accuracies.push_back(run.peak());
+    above_chance.push_back(run.peak_above_chance());
     p.push_back(s.p_corrected());
+    add_warnings(s, own);
   }
   own.set_accuracy(mean_of(accuracies));
+  own.set_accuracy_above_chance(mean_of(above_chance));
+  if (p.empty()) p.push_back(1);
   // Exactly, since rounding could carry a lone p across alpha.
   own.set_p_combined(p.size() == 1 ? p[0] : combined_p(p));
-  return own;
-}
-
-void record_participant(const v1::StudySummary::Participant& own, const Roster& roster,
-                        Result& result) {
-  const ClinicalRecords& clinical = roster.clinical;
-  const int p = index_of(roster.participants, own.participant());
-  add_row(result.tables["participants"], {{"participant", own.participant()},
-                                          {"group", own.group()},
-                                          {"runs", own.runs()},
-                                          {"runs_published", own.runs_published()},
-                                          {"runs_70_percent", own.runs_70_percent()},
-                                          {"runs_corrected", own.runs_corrected()},
-                                          {"accuracy", own.accuracy()},
-                                          {"p_combined", own.p_combined()},
-                                          {"p_fdr", own.p_fdr()},
-                                          {"verdict", own.verdict()},
-                                          {"crs_r", clinical.crs_r.values[p]},
-                                          {"whim", clinical.whim.values[p]},
-                                          {"traumatic", clinical.traumatic.values[p]},
-                                          {"months", clinical.months.values[p]},
-                                          {"age", clinical.age.values[p]}});
-}
-
-void warn_of_weak_runs(const DecodedStudy& study, Result& result) {
-  const auto count = [&](const auto& test) {
-    return std::ranges::count_if(study.runs,
-                                 [&](const DecodedRun& run) { return test(run.outcome.summary); });
-  };
-  if (const auto weak = count([](const auto& s) { return s.p_floor() > s.alpha(); }); weak > 0) {
-    result.warnings.push_back(
-        fmt::format("{} had too few relabelings to be significant alone, as block designs do. Such "
-                    "runs still count towards the participant's p.",
-                    count_of(weak, "run")));
-  }
-  if (const auto warned = count([](const auto& s) { return !s.warnings().empty(); }); warned > 0) {
-    const auto first = std::ranges::find_if(
-        study.runs, [](const DecodedRun& run) { return !run.outcome.summary.warnings().empty(); });
-    result.warnings.push_back(
-        fmt::format("{} had warnings, which each run's page gives. The first: {}",
-                    count_of(warned, "run"), first->outcome.summary.warnings(0)));
-  }
+  own.set_phase_one_passed(passes_phase_one(runs));
+  tally_best_runs(runs, own);
 }
 
 }  // namespace
 
 void record_verdicts(const DecodedStudy& study, v1::StudySummary& summary, Result& result) {
   std::vector<int> runs_so_far(study.roster.participants.size());
-  for (const DecodedRun& run : study.runs)
+  for (const DecodedRun& run : study.runs) {
     record_run(study, run, ++runs_so_far[run.listed.participant], result);
-  std::vector<double> p;
-  for (const std::string& group : study.roster.groups) {
-    for (int participant = 0; participant < std::ssize(runs_so_far); ++participant) {
-      if (runs_so_far[participant] == 0 || study.roster.clinical.groups[participant] != group)
-        continue;
-      p.push_back(
-          (*summary.add_participants() = tally_participant(study, participant)).p_combined());
-    }
+    record_run_details(study, run, result);
   }
-  const std::vector<double> adjusted = benjamini_hochberg(p);
-  summary.set_alpha(study.spec.decode().alpha());
+  std::vector<double> p;
+  for (v1::StudySummary::Participant& own : *summary.mutable_participants()) {
+    tally_participant(study, own);
+    p.push_back(own.p_combined());
+  }
+  const std::vector<double> adjusted = adjusted_within_families(summary, p);
   for (int i = 0; i < summary.participants_size(); ++i) {
     v1::StudySummary::Participant& own = *summary.mutable_participants(i);
     own.set_p_fdr(adjusted[i]);
@@ -154,9 +192,7 @@ void record_verdicts(const DecodedStudy& study, v1::StudySummary& summary, Resul
                                        static_cast<int>(own.runs_published() > 0));
     summary.set_participants_corrected(summary.participants_corrected() +
                                        static_cast<int>(own.significant()));
-    record_participant(own, study.roster, result);
   }
-  warn_of_weak_runs(study, result);
 }
 
 }  // namespace vigil

@@ -80,7 +80,8 @@ class GramBuilder {
         const Real centred = column[row * kVectors] - mean;
         squares = V::mul_add(centred, centred, squares);
       }
-      const Real scale = math::z_scale<V>(mean, squares * per_trial);
+      const Real scale =
+          task_.problem.z_scores ? math::z_scale<V>(mean, squares * per_trial) : V::splat(1);
       for (int row = 0; row < rows_; ++row) {
         column[row * kVectors] = (column[row * kVectors] - mean) * scale;
       }

@@ -15,6 +15,7 @@ struct ZScoreFeatures {
   int train;
   int rows;
   double* scores;  // [row][feature]
+  bool scales;
 
   VIGIL_HOST_DEVICE void operator()(std::size_t feature) const {
     double mean = 0;
@@ -25,7 +26,7 @@ struct ZScoreFeatures {
       const double centred = features[trials[row] * count + feature] - mean;
       squares += centred * centred;
     }
-    const double scale = math::z_scale<ThreadLane<double>>(mean, squares / train);
+    const double scale = scales ? math::z_scale<ThreadLane<double>>(mean, squares / train) : 1;
     for (int row = 0; row < rows; ++row) {
       scores[row * count + feature] = (features[trials[row] * count + feature] - mean) * scale;
     }

@@ -23,7 +23,8 @@ FoldOnDevice prepare_fold(Stream& stream, const SvmProblem& problem, const float
   const int train = static_cast<int>(columns);
   const int stride = math::svm_stride(train);
   launch(stream, count,
-         ZScoreFeatures{features, count, trials, train, static_cast<int>(rows), scores});
+         ZScoreFeatures{features, count, trials, train, static_cast<int>(rows), scores,
+                        problem.z_scores});
 
   // To cuBLAS a trial is a column, and the products come out a row of the Gram matrix to a column.
   auto* products = stream.scratch<double>(rows * columns);

@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pytest
 from scipy import signal, stats
+from scipy.optimize import linear_sum_assignment
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -13,6 +14,7 @@ from statsmodels.regression.linear_model import burg
 
 from tests.support.crossval import ARMS, Compared, simulate_blocks
 from tests.support.decoding import imagery_runs
+from tests.support.nets import directions_of, write_geodesic_net
 
 BANDS = ((7, 13), (13, 19), (19, 25), (25, 30))
 CHANNELS = "FC3,FC4,C5,C3,Cz,C4,C6"
@@ -47,6 +49,54 @@ def blocks(tmp_path_factory):
     file = simulate_blocks(folder, 8, 59, "--block-drift", 0.1, "--channels", "C3,Cz,C4,Pz")
     options = ("--features", "ar", "--permutations", 99, "--save-features")
     return Compared(folder / "out", file, *ARMS, *options)
+
+
+def test_henriques_scales_all_features_alike(tmp_path):
+    file = simulate_blocks(tmp_path, 4, 24, "--channels", "C3,Cz,C4,Pz", "--blinks", 0)
+    job = (file, *ARMS, "--features", "fourier,ar", "--electrodes", "all", "--schemes", 1)
+    job = (*job, "--reject-above", 1000, "--save-features")
+    plain = Compared(tmp_path / "plain", *job)
+    paper = Compared(tmp_path / "paper", *job, "--preset", "henriques")
+    labels = (paper.table("trials")["class"] == "left").to_numpy()
+    for name in ("fourier", "ar"):
+        features = stats.zscore(features_of(plain, f"{name}_all"), axis=None)
+        np.testing.assert_allclose(features_of(paper, f"{name}_all"), features, atol=1e-5)
+        for _, rows in paper.table("decisions").query("features == @name").groupby("fold"):
+            test = np.isin(np.arange(24), rows["trial"] - 1)
+            svc = SVC(kernel="linear", tol=1e-7).fit(features[~test], labels[~test])
+            expected = svc.decision_function(features[test])
+            np.testing.assert_allclose(rows["decision"], expected, atol=2e-3)
+
+
+def test_cruses_map_is_the_feature_with_the_largest_weight(tmp_path):
+    file = simulate_blocks(tmp_path, 6, 36, "--erd", 0.8)
+    options = ("--preset", "cruse", "--channels", "F3,F4,C3,Cz,C4,Pz", "--save-features")
+    found = Compared(tmp_path / "out", file, *ARMS, *options)
+    labels = (found.table("trials")["class"] == "right").to_numpy(int)
+    train = ~np.isin(np.arange(36), found.table("decisions").query("fold == 1")["trial"] - 1)
+    weights = machine(features_of(found, "fourier_chosen"), labels, train)[-1].coef_
+    weights = weights.reshape(6, 4, 301)
+    _, band, window = np.unravel_index(np.abs(weights).argmax(), weights.shape)
+    shown = found.table("peak_weights")
+    assert shown.component[0] == "{}-{} Hz".format(*BANDS[band])
+    assert shown.time[0] == pytest.approx(0.5 + window / 100)
+    np.testing.assert_allclose(shown.weight, weights[:, band, window], atol=1e-6)
+    assert "Figure 1" in (found.folder / "report.html").read_text()
+
+
+def test_cruse_cuts_a_dense_net_down_before_the_laplacian(tmp_path):
+    cues = [(2 + 6 * k, "AB"[k // 4 % 2]) for k in range(16)]
+
+    def epochs(name, names=None):
+        file, positions = write_geodesic_net(tmp_path / name, 98, cues, names)
+        options = ("--preset", "cruse", "--positions", positions, "--save-features")
+        found = Compared(tmp_path / name, file, "--classes", "A,B", *options, "--channels", "E59")
+        return found["epochs/0"]
+
+    small, large = (mne.channels.make_standard_montage(f"GSN-HydroCel-{n}") for n in (129, 257))
+    angles = np.arccos(np.clip(directions_of(small) @ directions_of(large).T, -1, 1))
+    shared = [large.ch_names[i] for i in sorted(linear_sum_assignment(angles**2)[1])]
+    np.testing.assert_allclose(epochs("whole"), epochs("cut", shared), atol=0.01)
 
 
 def test_epochs_follow_mne(real, public_data):

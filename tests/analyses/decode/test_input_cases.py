@@ -216,4 +216,5 @@ def test_decoding_that_rests_on_an_artefact_is_flagged(tmp_path, channel, hz, su
     run.data[run.names.index(channel)] += wave * run.during("A")
     decoded = run.decode(tmp_path, "--channels", "all")
     assert decoded.summary["significant"]
-    assert [word for word in ("eye", "muscle") if decoded.warns(word)] == [suspect] * bool(suspect)
+    assert (decoded.summary["conclusion"] == "evidence") == (suspect is None)
+    assert suspect is None or decoded.warns(suspect)

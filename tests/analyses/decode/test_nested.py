@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
+from scipy import signal, stats
 from sklearn.metrics import confusion_matrix
 
 from tests.reference import nested
@@ -77,15 +77,33 @@ def test_erds_agrees_with_scipy_and_is_contralateral(public_data, tmp_path):
     raw = mne.concatenate_raws([mne.io.read_raw(file, verbose="error") for file in files])
     events, _ = mne.events_from_annotations(raw, {"T1": 0, "T2": 1}, verbose="error")
     data = raw.get_data(["C3..", "Cz..", "C4.."])
-    epochs = np.stack([data[:, cue - 320 : cue + 640] for cue in events[:, 0]])
+    epochs = np.stack([data[:, cue - 448 : cue + 640] for cue in events[:, 0]])
     power = signal.spectrogram(epochs, 160, "hann", 160, 144)[2][:, :, 4:41]
     by_class = np.stack([power[events[:, 2] == k].mean(0) for k in (0, 1)])
-    expected = by_class / by_class[..., :11].mean(-1, keepdims=True) - 1
+    # The first 19 windows fill the paper's reference period, the 2.8 s before the cue.
+    expected = by_class[..., 8:] / by_class[..., :19].mean(-1, keepdims=True) - 1
     np.testing.assert_allclose(decoded["erds"], expected, atol=1e-5)
     mu = decoded["erds"][:, :, 6:10, 25:].mean((2, 3))
     assert mu[0, 2] < mu[0, 0]
     assert mu[1, 0] < mu[1, 2]
     assert "ERD and ERS" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_wilcoxon_test_of_a_run_agrees_with_scipy(tmp_path, seed):
+    run = NoiseRun(trials=60, seed=seed)
+    run.data[2, run.during("A")] *= 1.3
+    decoded = run.decode(tmp_path, *NESTED, permutations=0)
+    right = (decoded["distances"] >= 0) == (decoded["labels"] == 0)[:, None]
+    task, baseline = (
+        right[:, decoded["times"] == decoded.summary[key]].ravel().astype(int)
+        for key in ("peak_time", "baseline_peak_time")
+    )
+    gains = np.bincount(decoded["folds"], task - baseline)
+    tied = len(set(np.abs(gains)) - {0}) < len(gains)
+    expected = stats.wilcoxon(gains, correction=True, method="approx" if tied else "exact")
+    assert decoded.summary["p_baseline_wilcoxon"] == pytest.approx(expected.pvalue)
+    assert "Wilcoxon" in (tmp_path / "out/report.html").read_text()
 
 
 def test_erds_measures_a_planted_fall_in_power(tmp_path):

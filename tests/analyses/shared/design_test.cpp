@@ -81,6 +81,51 @@ TEST(Relabelings, KeepEachFoldStratified) {
   }
 }
 
+// Each letter is a cue `pace_s` after the one before; a small letter comes only `lag_s` after it.
+std::vector<Trial> paced(std::string_view pattern, double pace_s, double lag_s) {
+  std::vector<Trial> trials;
+  double onset_s = 0;
+  for (const char c : pattern) {
+    onset_s += c >= 'a' ? lag_s : pace_s;
+    trials.push_back({0, static_cast<std::uint8_t>((c | 32) - 'a'), {.onset_s = onset_s}});
+  }
+  return trials;
+}
+
+TEST(Clusters, JoinOverlappingTrialsOfOneClass) {
+  EXPECT_THAT(find_clusters(paced("AaABbb", 8, 3), {4, 2}), ElementsAre(0, 0, 1, 2, 2, 2));
+  EXPECT_THAT(find_clusters(paced("AaABbb", 8, 4), {4, 2}), ElementsAre(0, 1, 2, 3, 4, 5));
+}
+
+TEST(Clusters, LeaveARapidProtocolAloneUnlessWindowsOverlap) {
+  EXPECT_THAT(find_clusters(paced("AABBb", 3, 1), {4, 2}), ElementsAre(0, 1, 2, 3, 3));
+}
+
+TEST(Relabelings, KeepAClusterTogether) {
+  const std::vector<Trial> trials = paced("AaBABbBAaABBbAABbBAaBAAaBBbA", 8, 1);
+  for (const int draws : {1, 3}) {
+    const Design design = choose_design(trials, "trials", 4, 0, "a.edf", {{4, 2}, draws});
+    const Relabelings relabelings(trials, design, 50, 0);
+    ASSERT_EQ(design.cluster_of.back() + 1, 20);
+    ASSERT_EQ(design.folds.size(), 4 * draws);
+    for (int t = 1; t < std::ssize(trials); ++t) {
+      if (design.cluster_of[t] != design.cluster_of[t - 1]) continue;
+      for (const Fold& fold : design.folds)
+        EXPECT_EQ(std::ranges::count(fold.test, t), std::ranges::count(fold.test, t - 1));
+      for (int i = 0; i < relabelings.count(); ++i)
+        EXPECT_EQ(relabelings.at(i)[t], relabelings.at(i)[t - 1]);
+    }
+  }
+}
+
+TEST(Design, DrawsSeveralFoldsWithoutLookingAtTheLabels) {
+  const auto folds_of = [](std::string_view pattern) {
+    return choose_design(trials_like(pattern), "trials", 4, 0, "a.edf", {{}, 3}).fold_of;
+  };
+  EXPECT_EQ(folds_of("ABBABAAABBABABBBAABA"), folds_of("BABAABBABAABBBAABABA"));
+  EXPECT_THAT([&] { folds_of("ABAAABAAAABAAAABAAAA"); }, Refuses("a.edf", "Raise --folds"));
+}
+
 TEST(TimeGrid, TakesTheRawPeakNearTheSmoothedOne) {
   v1::Interval baseline;
   v1::Interval task;

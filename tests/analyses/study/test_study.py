@@ -42,7 +42,9 @@ def test_responders_are_found_and_non_responders_are_not(tmp_path):
     runs = pd.read_csv(out / "runs.csv")
     fisher = runs.groupby("participant").p_corrected.agg(lambda p: stats.combine_pvalues(p).pvalue)
     np.testing.assert_allclose(people.p_combined, fisher[people.index])
-    np.testing.assert_allclose(people.p_fdr, stats.false_discovery_control(people.p_combined))
+    patients = people[people.group != "AB"]
+    np.testing.assert_allclose(patients.p_fdr, stats.false_discovery_control(patients.p_combined))
+    assert dict(people.conclusion == "evidence") == dict(truth == 1)
     tests = pd.read_csv(out / "tests.csv").set_index(["variable", "subset", "test"]).sort_index()
     medians = runs[runs.group != "AB"].groupby(["group", "participant"]).peak_accuracy.median()
     expected = stats.kruskal(*(own for _, own in medians.groupby("group"))).pvalue
@@ -54,7 +56,7 @@ def test_responders_are_found_and_non_responders_are_not(tmp_path):
     page = (out / "report.html").read_text()
     assert all(f"Figure {number})" in page for number in range(4, 10))
     links = re.findall(r'href="([^"]+)"', page)
-    assert len(links) == 39 + 1 and all((out / link).is_file() for link in links)
+    assert len(links) == 13 + 39 + 1 and all((out / link).is_file() for link in links)
     assert 0 < found["p_connectivity"] <= 1
 
 
@@ -65,7 +67,7 @@ def test_six_real_volunteers(public_data, tmp_path):
     options = ("--pool", "--channels", MOTOR_9, "--step", 0.2, "--permutations", 199)
     found = summary("study", tmp_path / "s.csv", *FISTS, *options, "--out", tmp_path)
     verdicts = {own["participant"]: own["significant"] for own in found["participants"]}
-    assert (found["runs"], len(verdicts), found["failures"]) == (6, 6, [])
+    assert (found["runs"], len(verdicts), found["failures"]) == (len(subjects), len(subjects), [])
     assert verdicts["S007"] and verdicts["S002"] and not verdicts["S003"]
 
     # A run's page is what `decode` gives for the spec on it.

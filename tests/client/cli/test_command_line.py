@@ -60,7 +60,7 @@ def test_the_report_stands_alone(decoded):
 
 def test_the_printed_lines_give_the_verdict_and_the_published_rules(recording, tmp_path):
     lines = run("decode", recording, *NoiseRun.QUICK, "--permutations", 31, cwd=tmp_path).stdout
-    assert lines.startswith("No evidence of command following (corrected p = ")
+    assert "\n  No evidence that the classes can be decoded (corrected p = " in lines
     for phrase in ("Peak accuracy", "chance alone", "peak above 70%", "t-test", "binomial"):
         assert phrase in lines
     assert lines.endswith("Report: vigil-decode-noise/report.html\n")

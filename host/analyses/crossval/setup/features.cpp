@@ -93,12 +93,27 @@ std::array<double, kArOrder> burg(std::span<const double> signal) {
   return a;
 }
 
+// By one mean and deviation over all trials, channels, bands and windows. No label is used.
+Features with_scale_of(const Method& method, Features features) {
+  if (!method.one_scale) return features;
+  const auto count = static_cast<double>(features.values.size());
+  const double mean = std::accumulate(features.values.begin(), features.values.end(), 0.0) / count;
+  double squares = 0;
+  for (const float value : features.values) squares += (value - mean) * (value - mean);
+  const double scale = squares > 0 ? std::sqrt(count / squares) : 0;
+  for (float& value : features.values) value = static_cast<float>((value - mean) * scale);
+  features.scaled = true;
+  return features;
+}
+
 }  // namespace
 
 std::vector<std::string> components_of(const std::string& features) {
   if (features == "ar") return {"lag 1", "lag 2", "lag 3"};
   return {"7-13 Hz", "13-19 Hz", "19-25 Hz", "25-30 Hz"};
 }
+
+double window_centre_s(int window) { return (window + kWindowSamples / 2.0) / kEpochRateHz; }
 
 std::size_t features_per_channel(const Method& method) {
   return method.features == "ar" ? kArOrder : (kBandEdgesHz.size() - 1) * windows_of(method).count;
@@ -120,7 +135,7 @@ Features extract_features(const Trials& trials, std::span<const int> channels, c
   }
   if (method.features == "ar") {
     context.advance(1);
-    return features;
+    return with_scale_of(method, std::move(features));
   }
   const Signals input{signals, kEpochSamples};
   features.windows = windows_of(method).count;
@@ -128,7 +143,7 @@ Features extract_features(const Trials& trials, std::span<const int> channels, c
       method.features == "fourier"
           ? context.backend.run(kFourierFeatures, input, fourier_bands(method), context.advance)
           : context.backend.run(kWaveletFeatures, input, morlet_bands(method), context.advance);
-  return features;
+  return with_scale_of(method, std::move(features));
 }
 
 }  // namespace vigil

@@ -16,10 +16,14 @@ struct Features {
   int trials = 0;
   int channels = 0;
   int windows = 1;
+  bool scaled = false;  // or else each feature is z-scored on each training set
 };
 
 // The bands, or the lags.
 std::vector<std::string> components_of(const std::string& features);
+
+// The centre of a window, in seconds after the cue.
+double window_centre_s(int window);
 
 // Features of each channel.
 std::size_t features_per_channel(const Method& method);

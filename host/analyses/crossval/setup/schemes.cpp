@@ -9,6 +9,7 @@
 
 #include "host/core/random.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 
 namespace vigil {
 namespace {
@@ -108,14 +109,14 @@ Scheme block_scheme(int number, std::span<const Trial> trials, const SchemeOptio
   return scheme;
 }
 
-std::vector<Fold> random_folds(int trials, const SchemeOptions& options) {
+std::vector<Fold> random_folds(const std::vector<int>& cluster_of, const SchemeOptions& options) {
   std::vector<Fold> folds;
   for (int repeat = 0; repeat < options.repeats; ++repeat) {
-    std::vector<int> places(trials);
+    std::vector<int> places(cluster_of.back() + 1);
     std::iota(places.begin(), places.end(), 0);
     RandomStream(options.seed, "random folds", repeat).shuffle(places);
     for (int k = 0; k < kRandomFolds; ++k) {
-      folds.push_back(fold_by(places, [&](int place) {
+      folds.push_back(fold_by(picked(places, cluster_of), [&](int place) {
         return place % kRandomFolds == k ? Role::kTest : Role::kTrain;
       }));
     }
@@ -124,12 +125,26 @@ std::vector<Fold> random_folds(int trials, const SchemeOptions& options) {
 }
 
 Scheme with_free_exchange(int number, std::vector<Fold> folds, std::span<const Trial> trials,
-                          bool blocks) {
-  return {.number = number,
-          .folds = std::move(folds),
-          .exchange = blocks ? Exchange::of_items(trials, find_blocks(trials))
-                             : Exchange::of_trials(trials),
-          .relabels_blocks = blocks};
+                          const std::vector<int>& cluster_of, bool blocks) {
+  keep_clusters_apart(folds, cluster_of);
+  Scheme scheme{.number = number,
+                .folds = std::move(folds),
+                .exchange = Exchange::of_items(trials, blocks ? find_blocks(trials) : cluster_of),
+                .relabels_blocks = blocks};
+  if (const std::size_t clusters = cluster_of.back() + 1; clusters < trials.size()) {
+    scheme.note = fmt::format(
+        "Some trials overlap an earlier one of their class, so the {} trials count as {} in the "
+        "folds and the relabelings. Check that each cue is marked once.",
+        trials.size(), clusters);
+  }
+  return scheme;
+}
+
+// Where trials are relabeled and the file tells something of the class, labels stay in their file.
+Scheme allowing_for_files(Scheme scheme, std::span<const Trial> trials) {
+  if (!scheme.relabels_blocks && !comes_in_blocks(trials) && files_differ_in_classes(trials))
+    scheme.exchange.keep_within_files(trials);
+  return scheme;
 }
 
 }  // namespace
@@ -152,16 +167,19 @@ Scheme make_scheme(int number, std::span<const Trial> trials, const SchemeOption
             fmt::format("it trains on {} trials before its first test, and there are only {}",
                         first, count)};
   }
-  return with_free_exchange(number,
-                            number == 6
-                                ? random_folds(count, options)
-                                : chronological_folds(count, first, number == 4 ? count : first),
-                            trials, options.in_blocks && options.relabel_blocks);
+  const std::vector<int> cluster_of = find_clusters(trials, options.extent);
+  std::vector<Fold> folds = number == 6
+                                ? random_folds(cluster_of, options)
+                                : chronological_folds(count, first, number == 4 ? count : first);
+  return allowing_for_files(with_free_exchange(number, std::move(folds), trials, cluster_of,
+                                               options.in_blocks && options.relabel_blocks),
+                            trials);
 }
 
 Scheme make_own_scheme(std::vector<Fold> folds, std::span<const Trial> trials,
                        const SchemeOptions& options) {
-  Scheme scheme = with_free_exchange(kOwnFolds, std::move(folds), trials, options.in_blocks);
+  Scheme scheme = with_free_exchange(kOwnFolds, std::move(folds), trials,
+                                     find_clusters(trials, options.extent), options.in_blocks);
   Exchange& exchange = scheme.exchange;
   std::vector<std::vector<int>> strata;
   std::vector<int> uses(exchange.item_labels.size());
@@ -176,7 +194,7 @@ Scheme make_own_scheme(std::vector<Fold> folds, std::span<const Trial> trials,
     strata.emplace_back(items.begin(), items.end());
   }
   if (mixed && std::ranges::count(uses, 1) == std::ssize(uses)) exchange.strata = std::move(strata);
-  return scheme;
+  return allowing_for_files(std::move(scheme), trials);
 }
 
 }  // namespace vigil

@@ -32,6 +32,7 @@ struct SchemeOptions {
   bool relabel_blocks = false;  // in the trial-wise schemes
   int repeats = 1;
   std::uint64_t seed = 0;
+  TrialExtent extent;  // trials that overlap are never on both sides of a fold
 };
 
 // `number` is 1 to 6.

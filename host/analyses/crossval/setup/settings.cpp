@@ -34,6 +34,7 @@ v1::Reading with_preset_cleaning(const v1::CrossvalSpec& spec) {
   if (cleaning.reference().empty()) cleaning.add_reference(cruse ? "neighbours" : "average");
   if (cruse && cleaning.detect_bad().empty() && !cleaning.has_max_variance())
     cleaning.add_detect_bad("variance");
+  if (cruse && !cleaning.has_keep_electrodes()) cleaning.set_keep_electrodes("egi-129");
   if (cruse && !cleaning.has_interpolate()) cleaning.set_interpolate("inverse-distance");
   if (spec.preset() == "henriques") {
     if (!cleaning.has_reject_above()) cleaning.set_reject_above(100);
@@ -73,6 +74,7 @@ CrossvalSettings resolve_settings(const v1::CrossvalSpec& spec) {
     for (const std::string& electrodes : sets) settings.methods.push_back({features, electrodes});
     if (cruse && features == "fourier") settings.methods.push_back({features, sets[0], true});
   }
+  for (Method& method : settings.methods) method.one_scale = spec.preset() == "henriques";
   settings.schemes = each_once(spec.schemes(), usual_schemes);
   if (spec.has_folds()) settings.schemes.push_back(kOwnFolds);
   return settings;

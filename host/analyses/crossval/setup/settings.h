@@ -13,6 +13,7 @@ struct Method {
   std::string features;
   std::string electrodes;  // "motor", "all", "chosen" or "default"
   bool pre_cue = false;    // Cruse's control, which is no cell of the table
+  bool one_scale = false;  // Henriques's: one mean and deviation for all features
 };
 
 struct CrossvalSettings {

@@ -1,7 +1,5 @@
 #include "host/analyses/shared/decoding/contributions.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -24,16 +22,6 @@ struct Region {
 constexpr Region kRegions[] = {{"frontal", "F3,Fz,F4"},     {"left_temporal", "T7,C3"},
                                {"right_temporal", "C4,T8"}, {"sensorimotor", "C3,Cz,C4"},
                                {"parietal", "P3,Pz,P4"},    {"occipital", "PO7,Oz,PO8"}};
-
-struct Artefact {
-  Region site;
-  int first_band;  // it spills into the neighbouring band, so that counts too
-  std::string_view source;
-};
-
-constexpr Artefact kArtefacts[] = {
-    {{"frontopolar delta or theta", "Fp1,Fpz,Fp2,AF7,AF8"}, 0, "blinks or eye movements"},
-    {{"temporal gamma or high beta", "T7,T8,T9,T10,FT7,FT8,TP7,TP8"}, 4, "jaw or neck muscles"}};
 
 bool lies_in(const Region& region, const Channel& channel) {
   return std::ranges::count(split(region.electrodes, ','), electrode_name(channel.name)) > 0;
@@ -160,34 +148,10 @@ void add_patterns(const std::vector<CspFeature>& selected, std::size_t channels,
   result.tables["features"] = {{{"band", bands}, {"information", information}}};
 }
 
-// Decoding rests on an artefact if its features include the best, or hold a third of the
-// information.
-void warn_of_artefacts(const std::vector<CspFeature>& selected,
-                       const std::vector<Channel>& channels, Result& result) {
-  for (const Artefact& artefact : kArtefacts) {
-    double suspect_bits = 0;
-    double all_bits = 0;
-    bool leads = false;
-    for (const CspFeature& feature : selected) {
-      all_bits += feature.information_bits;
-      const bool in_band =
-          feature.band == artefact.first_band || feature.band == artefact.first_band + 1;
-      if (!in_band || !lies_in(artefact.site, channels[largest_in_size(feature.pattern)])) continue;
-      suspect_bits += feature.information_bits;
-      leads = leads || feature.information_bits == selected[0].information_bits;
-    }
-    if (suspect_bits == 0 || (!leads && 3 * suspect_bits < all_bits)) continue;
-    result.warnings.push_back(fmt::format(
-        "Decoding at the peak rests on {} ({:.0f}% of the selected information), which {} can "
-        "produce. Look at the scalp maps, and repeat without those channels.",
-        artefact.site.name, 100 * suspect_bits / all_bits, artefact.source));
-  }
-}
-
 }  // namespace
 
 void add_contributions(const DecodeSetup& setup, const Outcome& observed, const Labels& labels,
-                       bool decodable, const Context& context, Result& result) {
+                       const Context& context, Result& result) {
   const Configuration& best = setup.configurations[observed.configuration];
   std::vector<Channel> channels;
   for (const int index : setup.sets[best.channel_set].span.channels) {
@@ -203,7 +167,6 @@ void add_contributions(const DecodeSetup& setup, const Outcome& observed, const 
   std::erase_if(selected, [](const CspFeature& feature) { return !feature.selected; });
   std::ranges::stable_sort(selected, std::greater(), &CspFeature::information_bits);
   add_patterns(selected, channels.size(), result);
-  if (decodable) warn_of_artefacts(selected, channels, result);
 }
 
 }  // namespace vigil

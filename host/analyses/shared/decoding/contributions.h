@@ -7,9 +7,8 @@
 
 namespace vigil {
 
-// Refits the best configuration to all trials at every time. With `decodable`, warns if the fit at
-// the peak rests on the eyes or on muscle.
+// Refits the best configuration to all trials at every time.
 void add_contributions(const DecodeSetup& setup, const Outcome& observed, const Labels& labels,
-                       bool decodable, const Context& context, Result& result);
+                       const Context& context, Result& result);
 
 }  // namespace vigil

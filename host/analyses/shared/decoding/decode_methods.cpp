@@ -34,6 +34,10 @@ std::string signal_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary
 }
 
 std::string validation_words(const v1::DecodeSummary& summary) {
+  if (summary.fold_draws() > 1) {
+    return fmt::format("{}-fold cross-validation, averaged over {} draws of the folds",
+                       summary.folds(), summary.fold_draws());
+  }
   return summary.design() == "blocks"
              ? fmt::format("leaving out each of {} blocks in turn", summary.folds())
              : fmt::format("stratified {}-fold cross-validation", summary.folds());
@@ -75,7 +79,9 @@ std::string test_sentences(const v1::DecodeSpec& spec, const v1::DecodeSummary& 
       spec.task().end(), summary.exhaustive() ? "all " : "",
       count_of(summary.relabelings(),
                summary.exhaustive() ? "other labelling" : "random relabeling"),
-      summary.design() == "blocks" ? "exchanging whole blocks" : "shuffling labels within folds",
+      summary.design() == "blocks"
+          ? "exchanging whole blocks"
+          : (summary.fold_draws() > 1 ? "shuffling the labels" : "shuffling labels within folds"),
       spec.seed(),
       summary.stopped_early()
           ? fmt::format("by Besag and Clifford's rule the test ended when h = {} of them had "

@@ -86,10 +86,11 @@ void add_erds_figure(const v1::DecodeSummary& summary, const Result& result, Pag
   Svg key(300, 44);
   key.colour_bar({70, 8}, {230, 20}, kErdsScale, "-100%", "+100%");
   maps.push_back(key.markup());
-  page.figure(maps,
-              "Power in the second before each time, against its mean over the baseline. Blue is "
-              "desynchronisation (ERD) and red synchronisation (ERS). The maps are not tested; "
-              "/erds holds every channel.");
+  page.figure(
+      maps,
+      "Power in the second before each time, against its mean in the 2.8 s before the cue. Blue is "
+      "desynchronisation (ERD) and red synchronisation (ERS). The maps are not tested; "
+      "/erds holds every channel.");
 }
 
 }  // namespace vigil

@@ -11,13 +11,31 @@
 namespace vigil {
 namespace {
 
+void add_controls(const v1::AssessSummary& found, Page& page) {
+  std::vector<Page::Row> rows;
+  for (const v1::AssessSummary::Control& control : found.controls())
+    rows.push_back({control.name(), control.outcome(), control.detail()});
+  if (rows.empty()) return;
+  page.heading("The controls behind the conclusion");
+  page.table({"Control", "Outcome", "What was found"}, rows);
+  page.paragraph(fmt::format(
+      "The conclusion is from the test of vigil assess (p = {}), which pools all trials and uses "
+      "no "
+      "decoder. That command's own report shows more. All that follows here is about decoding.",
+      p_value(found.p())));
+}
+
 void add_rules(const v1::DecodeSummary& s, Page& page) {
   std::vector<Page::Row> rows{
-      {"Corrected test (gives the verdict)", "p = " + p_value(s.p_corrected()),
+      {"Corrected test (can the classes be decoded?)", "p = " + p_value(s.p_corrected()),
        s.significant() ? "positive" : "negative", fmt::format("at most {:g}%", 100 * s.alpha())}};
   for (const RuleRow& row : published_rules(s)) {
     rows.push_back({"Published: " + row.name, row.value, row.rule.fires() ? "positive" : "negative",
                     percent(row.rule.null_rate())});
+  }
+  if (s.method() == "nested") {
+    rows.push_back({"Published: task against baseline, Wilcoxon test",
+                    "p = " + p_value(s.p_baseline_wilcoxon()), "", ""});
   }
   page.heading("The corrected test beside the published rules");
   page.table({"Rule", "Here", "Says", "Positive on shuffled labels"}, rows);
@@ -42,6 +60,7 @@ std::vector<RuleRow> published_rules(const v1::DecodeSummary& s) {
 
 void add_decode_sections(const v1::DecodeSpec& spec, const v1::DecodeSummary& summary,
                          const Result& result, Page& page) {
+  add_controls(summary.assessment(), page);
   add_accuracy_figures(spec, summary, result, page);
   add_rules(summary, page);
   if (summary.method() == "nested") {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "host/analyses/shared/decoding/before_cue.h"
+#include "host/analyses/shared/decoding/conclusion.h"
 #include "host/analyses/shared/decoding/contributions.h"
 #include "host/analyses/shared/decoding/evidence.h"
 #include "host/analyses/shared/decoding/nested.h"
@@ -23,8 +25,9 @@ constexpr std::size_t kUnitBytes = std::size_t{256} << 20;
 
 class DecodePlan : public DecodingPlan {
  public:
-  DecodePlan(const v1::DecodeSpec& spec, const Context& context)
+  DecodePlan(const v1::DecodeSpec& spec, const Context& context, const SubJobs& jobs)
       : spec_(spec),
+        jobs_(jobs),
         setup_(set_up_decoding(spec, context)),
         nested_(spec.method() == "nested" ? std::make_unique<NestedSearch>(spec, setup_) : nullptr),
         relabelings_(setup_.trials.trials, setup_.design, spec.permutations(), spec.seed()),
@@ -66,13 +69,14 @@ class DecodePlan : public DecodingPlan {
     if (!nested_) record_sweep(spec_, setup_, sample, *summary, result);
     weigh_evidence(setup_, sample, {relabelings_.count(), may_stop() ? spec_.stop_after() : 0},
                    *summary, result);
+    check_before_cue(setup_, spec_.rate(), sample, *summary, result);
+    add_conclusion(spec_, jobs_, context, *summary, result);
     if (nested_) {
       nested_->record(units[0], sample.observed, context, *summary, result);
       return result;
     }
     add_sweep_answers(setup_, sample.observed, context, *summary, result);
-    const bool decodable = summary->p_corrected() <= std::max(spec_.alpha(), summary->p_floor());
-    add_contributions(setup_, sample.observed, relabelings_.truth(), decodable, context, result);
+    add_contributions(setup_, sample.observed, relabelings_.truth(), context, result);
     return result;
   }
 
@@ -150,6 +154,7 @@ class DecodePlan : public DecodingPlan {
   }
 
   const v1::DecodeSpec spec_;
+  const SubJobs& jobs_;
   const DecodeSetup setup_;
   const std::unique_ptr<const NestedSearch> nested_;  // none for the sweep
   const Relabelings relabelings_;
@@ -158,8 +163,9 @@ class DecodePlan : public DecodingPlan {
 
 }  // namespace
 
-std::unique_ptr<DecodingPlan> plan_decoding(const v1::DecodeSpec& spec, const Context& context) {
-  return std::make_unique<DecodePlan>(spec, context);
+std::unique_ptr<DecodingPlan> plan_decoding(const v1::DecodeSpec& spec, const Context& context,
+                                            const SubJobs& jobs) {
+  return std::make_unique<DecodePlan>(spec, context, jobs);
 }
 
 }  // namespace vigil

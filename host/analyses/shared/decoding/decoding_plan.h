@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/core/plan.h"
+#include "host/core/sub_jobs.h"
 
 namespace vigil {
 
@@ -17,6 +17,7 @@ class DecodingPlan : public Plan {
   virtual const DecodeSetup& setup() const = 0;
 };
 
-std::unique_ptr<DecodingPlan> plan_decoding(const v1::DecodeSpec& spec, const Context& context);
+std::unique_ptr<DecodingPlan> plan_decoding(const v1::DecodeSpec& spec, const Context& context,
+                                            const SubJobs& jobs);
 
 }  // namespace vigil

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "host/core/vectors.h"
 #include "kernels/fft.h"
 #include "kernels/parallel.h"
 #include "vigil/v1/decode.pb.h"
@@ -12,6 +13,8 @@
 namespace vigil {
 namespace {
 
+// Dayan et al. compare with the 2.8 s before the cue.
+constexpr double kReferenceS = 2.8;
 constexpr int kLowestHz = 4;
 constexpr int kHighestHz = 40;
 constexpr std::size_t kFrequencies = kHighestHz - kLowestHz + 1;
@@ -44,11 +47,28 @@ void add_spectrogram(const double* signal, std::span<const int> window_ends,
   }
 }
 
-void relate_to_baseline(std::span<double> course, TimeRange baseline) {
-  const double reference =
-      std::accumulate(course.begin() + baseline.first, course.begin() + baseline.end, 0.0) /
-      (baseline.end - baseline.first);
-  for (double& power : course) power = power / reference - 1;
+// The ends of the windows that lie within the reference period, a step apart. The period ends with
+// the baseline, and starts no earlier than the epochs do.
+std::vector<int> reference_ends(const v1::DecodeSpec& spec, const DecodeSetup& setup, int window) {
+  const int last = setup.sets[0].sweep.problem().window_ends[setup.grid.baseline().end - 1];
+  const int first = std::max(last - to_samples(kReferenceS, spec.rate()), 0) + window;
+  const int step = std::max(to_samples(spec.step(), spec.rate()), 1);
+  std::vector<int> ends{last};
+  while (ends.back() - step >= first) ends.push_back(ends.back() - step);
+  return ends;
+}
+
+// Each course of `power` has the reference windows after its `times`.
+std::vector<double> relative_change(std::span<const double> power, std::size_t times,
+                                    std::size_t references) {
+  std::vector<double> change;
+  for (std::size_t first = 0; first < power.size(); first += times + references) {
+    const auto before = power.subspan(first + times, references);
+    const double reference =
+        std::accumulate(before.begin(), before.end(), 0.0) / static_cast<double>(references);
+    for (const double value : power.subspan(first, times)) change.push_back(value / reference - 1);
+  }
+  return change;
 }
 
 }  // namespace
@@ -66,19 +86,18 @@ void add_erds_maps(const v1::DecodeSpec& spec, const DecodeSetup& setup, const C
     taper[s] = 0.5 - 0.5 * std::cos(2 * std::numbers::pi * s / taper.size());
   }
 
-  std::vector<double> change(2 * channels * kFrequencies * times);
+  std::vector<int> ends = problem.window_ends;
+  append(ends, reference_ends(spec, setup, static_cast<int>(taper.size())));
+  std::vector<double> power(2 * channels * kFrequencies * ends.size());
   parallel_for(channels, [&](std::size_t channel) {
     RealFft fft(second);
     for (int trial = 0; trial < problem.trials; ++trial) {
       context.check_cancelled();
       const std::size_t map = setup.trials.trials[trial].label * channels + channel;
-      add_spectrogram(channel_epoch(set, trial, channel).data() + lead_in, problem.window_ends,
-                      taper, fft, &change[map * kFrequencies * times]);
+      add_spectrogram(channel_epoch(set, trial, channel).data() + lead_in, ends, taper, fft,
+                      &power[map * kFrequencies * ends.size()]);
     }
   });
-  for (std::size_t first = 0; first < change.size(); first += times) {
-    relate_to_baseline(std::span(change).subspan(first, times), setup.grid.baseline());
-  }
 
   std::vector<double> frequencies_hz;
   for (int bin = kLowestHz; bin <= kHighestHz; ++bin)
@@ -86,7 +105,7 @@ void add_erds_maps(const v1::DecodeSpec& spec, const DecodeSetup& setup, const C
   result.arrays.emplace("frequencies", Array::along("frequency", frequencies_hz, "Hz"));
   result.arrays.emplace(
       "erds",
-      Array(std::move(change),
+      Array(relative_change(power, times, ends.size() - times),
             {{"class", 2}, {"channel", channels}, {"frequency", kFrequencies}, {"time", times}},
             "fraction"));
 }

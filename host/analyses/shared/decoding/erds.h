@@ -1,4 +1,4 @@
-// Event-related desynchronisation and synchronisation: power against that of the baseline.
+// Event-related desynchronisation and synchronisation: power against that before the cue.
 #pragma once
 
 #include "host/analyses/shared/fbcsp/setup.h"

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/core/text.h"
+#include "host/numerics/stats/rank_tests.h"
 #include "host/numerics/stats/significance.h"
 #include "vigil/v1/decode.pb.h"
 
@@ -54,14 +55,17 @@ double pointwise_null_rate(const NullSample& sample, int times) {
 void apply_published_rules(const DecodeSetup& setup, const NullSample& sample,
                            v1::DecodeSummary& summary) {
   const int trials = setup.trial_count();
+  const int draws = setup.design.draws;
   const int critical = binomial_critical_count(trials, kBinomialAlpha);
   summary.set_binomial_bound((critical - 1.0) / trials);
   summary.set_p_baseline_ttest(sample.observed.p_baseline_ttest);
+  summary.set_p_baseline_wilcoxon(
+      sample.observed_gains.empty() ? NAN : signed_rank_test({"", sample.observed_gains}).p);
   apply_rule(
-      sample, [&](const Outcome& o) { return 10 * o.task.correct > 7 * trials; },
+      sample, [&](const Outcome& o) { return 10 * o.task.correct > 7 * trials * draws; },
       *summary.mutable_rule_70_percent());
   apply_rule(
-      sample, [&](const Outcome& o) { return o.task.correct >= critical; },
+      sample, [&](const Outcome& o) { return o.task.correct > (critical - 1) * draws; },
       *summary.mutable_rule_binomial());
   apply_rule(
       sample, [](const Outcome& o) { return o.p_baseline_ttest < kPublishedAlpha; },
@@ -72,7 +76,7 @@ void apply_published_rules(const DecodeSetup& setup, const NullSample& sample,
 
 void apply_corrected_test(const DecodeSetup& setup, const NullSample& sample, TestLength length,
                           v1::DecodeSummary& summary, Result& result) {
-  const double trials = setup.trial_count();
+  const double trials = setup.test_count();
   auto maxima = of_each(sample.relabeled, [](const Outcome& o) { return o.statistic; });
   auto peaks = of_each(sample.relabeled, [&](const Outcome& o) { return o.task.correct / trials; });
   summary.set_smoothed_peak_accuracy(sample.observed.statistic);
@@ -87,6 +91,9 @@ void apply_corrected_test(const DecodeSetup& setup, const NullSample& sample, Te
   summary.set_verdict(summary.significant() ? "evidence" : "no evidence");
   summary.set_corrected_threshold(stopped ? NAN : permutation_threshold(maxima, summary.alpha()));
   summary.set_null_median_peak(quantile(peaks, 0.5));
+  summary.set_null_mean_peak(mean_of(peaks));
+  summary.set_null_mean_baseline_peak(mean_of(
+      of_each(sample.relabeled, [&](const Outcome& o) { return o.baseline.correct / trials; })));
   if (summary.p_floor() > summary.alpha()) {
     result.warnings.push_back(fmt::format(
         "With {} the smallest possible p is {:.3g}, above alpha = {:g}: no response, however "
@@ -99,17 +106,28 @@ void apply_corrected_test(const DecodeSetup& setup, const NullSample& sample, Te
   result.arrays.emplace("null_peak", Array::along("relabeling", std::move(peaks), "fraction"));
 }
 
+// Another draw of the folds commonly moves p by a factor of three, and sometimes of ten.
+void warn_if_close_to_alpha(const Design& design, v1::DecodeSummary& summary, Result& result) {
+  const double p = summary.p_corrected();
+  summary.set_close_to_alpha(!design.blocks && design.draws == 1 && p > summary.p_floor() &&
+                             p >= summary.alpha() / 10 && p <= 5 * summary.alpha());
+  if (!summary.close_to_alpha()) return;
+  result.warnings.emplace_back(
+      "The corrected p is so close to alpha that another draw of the folds could change the "
+      "verdict. --fold-draws 10 averages over ten draws, and takes ten times as long.");
+}
+
 // The best configuration over time, against its own relabelings.
 Table time_course(const DecodeSetup& setup, const NullSample& sample) {
   const int times = setup.grid.size();
-  const double trials = setup.trial_count();
+  const double trials = setup.test_count();
   const auto best =
       std::span(sample.observed_curves).subspan(sample.observed.configuration * times, times);
   std::vector<double> accuracy, smoothed, low, median, high, p;
   for (int time = 0; time < times; ++time) {
     const std::vector<double> chance = across_curves(sample.best_curves, times, time);
     accuracy.push_back(best[time] / trials);
-    smoothed.push_back(setup.grid.smoothed(best, setup.trial_count(), time));
+    smoothed.push_back(setup.grid.smoothed(best, setup.test_count(), time));
     low.push_back(quantile(chance, 0.025) / trials);
     median.push_back(quantile(chance, 0.5) / trials);
     high.push_back(quantile(chance, 0.975) / trials);
@@ -128,7 +146,7 @@ Table time_course(const DecodeSetup& setup, const NullSample& sample) {
 
 void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, TestLength length,
                     v1::DecodeSummary& summary, Result& result) {
-  const double trials = setup.trial_count();
+  const double trials = setup.test_count();
   const std::vector<double>& times_s = setup.grid.times_s();
   const Outcome& observed = sample.observed;
   summary.set_peak_accuracy(observed.task.correct / trials);
@@ -149,6 +167,7 @@ void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, TestLeng
 
   apply_corrected_test(setup, sample, length, summary, result);
   apply_published_rules(setup, sample, summary);
+  warn_if_close_to_alpha(setup.design, summary, result);
 }
 
 }  // namespace vigil

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "host/analyses/shared/decoding/erds.h"
 #include "host/analyses/shared/fbcsp/questions.h"
@@ -33,13 +34,21 @@ std::vector<double> training_positions_s(const v1::DecodeSpec& spec, const TimeG
 
 // The fewest training trials that a class can have, under any relabeling, without two folds.
 int fewest_inner_trials(const DecodeSetup& setup) {
-  const std::size_t folds = setup.design.folds.size();
+  const Design& design = setup.design;
+  const std::size_t folds = design.folds_per_draw();
   std::array<std::vector<int>, 2> by_fold{std::vector<int>(folds), std::vector<int>(folds)};
+  // Outside blocks a cluster counts once, as a relabeling may give a class the smallest of them.
   for (int trial = 0; trial < setup.trial_count(); ++trial) {
-    ++by_fold.at(setup.trials.trials[trial].label)[setup.design.fold_of[trial]];
+    if (!design.blocks && trial > 0 && design.cluster_of[trial] == design.cluster_of[trial - 1])
+      continue;
+    ++by_fold.at(setup.trials.trials[trial].label)[design.fold_of[trial]];
+  }
+  if (design.draws > 1) {
+    const auto total = [&](int k) { return std::reduce(by_fold[k].begin(), by_fold[k].end()); };
+    return std::min(total(0), total(1)) - 2 * (by_fold[0][0] + by_fold[1][0]);
   }
   int smallest_fold = setup.trial_count();
-  for (const Fold& fold : setup.design.folds) {
+  for (const Fold& fold : design.folds) {
     smallest_fold = std::min(smallest_fold, static_cast<int>(fold.test.size()));
   }
   int fewest = setup.trial_count();
@@ -57,11 +66,12 @@ int fewest_inner_trials(const DecodeSetup& setup) {
 // Ordered by outer fold, then by the fold that is tested.
 std::vector<Fold> inner_folds(const v1::DecodeSpec& spec, const DecodeSetup& setup) {
   const std::vector<Fold>& outer = setup.design.folds;
-  if (outer.size() > kMaxNestedFolds) {
+  const std::size_t per_draw = setup.design.folds_per_draw();
+  if (per_draw > kMaxNestedFolds) {
     throw InputError(
         "{}: --method nested takes up to {} folds or blocks, and there are {}. Use fewer runs or "
         "folds.",
-        spec.files(0), kMaxNestedFolds, outer.size());
+        spec.files(0), kMaxNestedFolds, per_draw);
   }
   if (fewest_inner_trials(setup) < 2) {
     throw InputError(
@@ -70,11 +80,13 @@ std::vector<Fold> inner_folds(const v1::DecodeSpec& spec, const DecodeSetup& set
         spec.files(0));
   }
   std::vector<Fold> folds;
-  for (int left_out = 0; left_out < std::ssize(outer); ++left_out) {
-    for (int tested = 0; tested < std::ssize(outer); ++tested) {
+  for (std::size_t left_out = 0; left_out < outer.size(); ++left_out) {
+    const std::size_t first = left_out / per_draw * per_draw;
+    for (std::size_t tested = first; tested < first + per_draw; ++tested) {
       if (tested == left_out) continue;
-      std::erase_if(folds.emplace_back(outer[tested]).train,
-                    [&](int trial) { return setup.design.fold_of[trial] == left_out; });
+      std::erase_if(folds.emplace_back(outer[tested]).train, [&](int trial) {
+        return std::ranges::binary_search(outer[left_out].test, trial);
+      });
     }
   }
   return folds;
@@ -111,14 +123,15 @@ std::vector<NestedSearch::Choice> NestedSearch::choose(std::span<const std::uint
       });
   const std::size_t labellings = labels.size() / outer_.trials;
   const std::size_t folds = outer_.folds.size();
+  const std::size_t inner_count = setup_.design.folds_per_draw() - 1;
   const std::size_t tile = outer_.classifiers() * labellings;
   std::vector<Choice> choices(labellings * folds);
   for (int position = 0; position < std::ssize(positions_s_); ++position) {
     for (std::size_t fold = 0; fold < folds; ++fold) {
-      const std::uint16_t* first = &counts[(position * folds + fold) * (folds - 1) * tile];
+      const std::uint16_t* first = &counts[(position * folds + fold) * inner_count * tile];
       for (std::size_t cell = 0; cell < tile; ++cell) {
         int correct = 0;
-        for (std::size_t inner = 0; inner + 1 < folds; ++inner)
+        for (std::size_t inner = 0; inner < inner_count; ++inner)
           correct += first[inner * tile + cell];
         Choice& best = choices[cell % labellings * folds + fold];
         if (correct > best.correct) best = {position, static_cast<int>(cell / labellings), correct};
@@ -140,6 +153,7 @@ Search NestedSearch::search(std::span<const std::uint8_t> labels, const Context&
                             Arrays& of_first) const {
   const std::size_t folds = outer_.folds.size();
   const std::size_t times = outer_.times();
+  const std::size_t first_draw = setup_.design.folds_per_draw();
   const std::vector<Choice> choices = choose(labels, context);
   std::vector<Refit> refits;
   std::vector<std::int32_t> chosen;
@@ -147,7 +161,7 @@ Search NestedSearch::search(std::span<const std::uint8_t> labels, const Context&
     const Choice& choice = choices[i];
     refits.push_back(
         refit_for(choice, i % folds, labels.subspan(i / folds * outer_.trials, outer_.trials)));
-    if (i < folds)
+    if (i < first_draw)
       chosen.insert(chosen.end(), {choice.position, choice.classifier, choice.correct});
   }
 
@@ -160,11 +174,11 @@ Search NestedSearch::search(std::span<const std::uint8_t> labels, const Context&
         counts[i * times + time] +=
             (distances[time] >= 0) == (refits[i].labels[trial] == 0) ? 1 : 0;
       }
-      if (i < folds) std::ranges::copy(distances, &first_distances[trial * times]);
+      if (i < first_draw) std::ranges::copy(distances, &first_distances[trial * times]);
     }
     context.advance((1 - kInnerShare) / static_cast<double>(refits.size()));
   });
-  of_first.emplace("choices", Array(std::move(chosen), {{"fold", folds}, {"field", 3}}));
+  of_first.emplace("choices", Array(std::move(chosen), {{"fold", first_draw}, {"field", 3}}));
   of_first.emplace("distances", Array::along("cell", std::move(first_distances)));
 
   Search search;
@@ -180,16 +194,17 @@ void NestedSearch::add_outcome(std::span<const std::uint16_t> counts, Search& se
   for (std::size_t cell = 0; cell < counts.size(); ++cell)
     curve[cell % curve.size()] += counts[cell];
   Outcome& outcome = search.outcomes.emplace_back();
-  outcome.task = grid.peak(curve, outer_.trials, grid.task());
-  outcome.baseline = grid.peak(curve, outer_.trials, grid.baseline());
+  outcome.task = grid.peak(curve, setup_.test_count(), grid.task());
+  outcome.baseline = grid.peak(curve, setup_.test_count(), grid.baseline());
   outcome.statistic = outcome.task.smoothed;
   std::vector<double> gains;
-  for (std::size_t fold = 0; fold < outer_.folds.size(); ++fold) {
+  for (std::size_t fold = 0; fold < setup_.design.folds_per_draw(); ++fold) {
     const auto own = counts.subspan(fold * curve.size());
     gains.push_back((own[outcome.task.time] - own[outcome.baseline.time]) /
                     static_cast<double>(outer_.folds[fold].test.size()));
   }
   outcome.p_baseline_ttest = paired_t_upper_p(gains);
+  if (search.outcomes.size() == 1) search.gains = std::move(gains);
 }
 
 void NestedSearch::record_choices(const Arrays& of_truth, int peak, v1::DecodeSummary& summary,
@@ -198,7 +213,7 @@ void NestedSearch::record_choices(const Arrays& of_truth, int peak, v1::DecodeSu
   const std::vector<double>& distances = result.values<double>("distances");
   std::vector<double> times_s, inner, tested;
   std::vector<std::int32_t> pairs, features;
-  for (std::size_t fold = 0; fold < outer_.folds.size(); ++fold) {
+  for (std::size_t fold = 0; fold < setup_.design.folds_per_draw(); ++fold) {
     const Choice choice{fields[3 * fold], fields[3 * fold + 1], fields[3 * fold + 2]};
     const Refit refit = refit_for(choice, fold, {});
     const auto correct = std::ranges::count_if(refit.fold->test, [&](int trial) {

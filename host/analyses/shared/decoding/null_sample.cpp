@@ -50,13 +50,16 @@ Arrays pack_unit(const Search& search, int first_relabeling, int times) {
   unit.emplace("outcomes", pack_outcomes(search.outcomes));
   unit.emplace("best_curves", Array::along("cell", std::move(best_curves)));
   unit.emplace("pointwise_curves", Array::along("cell", std::move(pointwise_curves)));
-  if (first_relabeling == 0) unit.emplace("observed", Array::along("cell", search.curves[0]));
+  if (first_relabeling > 0) return unit;
+  unit.emplace("observed", Array::along("cell", search.curves[0]));
+  unit.emplace("gains", Array::along("fold", search.gains));
   return unit;
 }
 
 NullSample merge_units(std::span<const Arrays> units) {
   NullSample sample{.observed = unpack_outcomes(units[0].at("outcomes").as<double>())[0],
                     .observed_curves = units[0].at("observed").as<std::uint16_t>()};
+  if (units[0].contains("gains")) sample.observed_gains = units[0].at("gains").as<double>();
   int disagreeing = 0;
   for (const Arrays& unit : units) {
     const std::vector<Outcome> outcomes = unpack_outcomes(unit.at("outcomes").as<double>());

@@ -27,6 +27,7 @@ struct NullSample {
   // [relabeling][configuration][time], for the first kPointwiseRelabelings.
   std::vector<std::uint16_t> pointwise_curves;
   std::vector<std::string> warnings;
+  std::vector<double> observed_gains;  // [fold]; none in a checkpoint of release 0.1.0
 };
 
 NullSample merge_units(std::span<const Arrays> units);

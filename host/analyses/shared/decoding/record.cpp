@@ -25,6 +25,18 @@ void record_trials(const v1::DecodeSpec& spec, const DecodeSetup& setup, Result&
       {{"file", files}, {"onset", onsets_s}, {"class", classes}, {"fold", setup.design.fold_of}}};
   result.arrays.emplace("labels", Array::along("trial", labels));
   result.arrays.emplace("folds", Array::along("trial", setup.design.fold_of));
+  const Design& design = setup.design;
+  if (design.draws == 1) return;
+  std::vector<std::int32_t> drawn(design.draws * labels.size());
+  for (std::size_t fold = 0; fold < design.folds.size(); ++fold) {
+    for (const int trial : design.folds[fold].test) {
+      drawn[fold / design.folds_per_draw() * labels.size() + trial] =
+          static_cast<int>(fold % design.folds_per_draw());
+    }
+  }
+  result.arrays.emplace("drawn_folds",
+                        Array(std::move(drawn), {{"draw", static_cast<std::size_t>(design.draws)},
+                                                 {"trial", labels.size()}}));
 }
 
 void record_filters(const DecodeSetup& setup, Result& result) {
@@ -52,7 +64,8 @@ void record_setup(const v1::DecodeSpec& spec, const DecodeSetup& setup, v1::Deco
   summary.set_trials(setup.trial_count());
   summary.set_dropped_trials(setup.trials.dropped);
   summary.set_design(setup.design.blocks ? "blocks" : "trials");
-  summary.set_folds(static_cast<int>(setup.design.folds.size()));
+  summary.set_folds(static_cast<int>(setup.design.folds_per_draw()));
+  summary.set_fold_draws(setup.design.draws);
   for (int label = 0; label < spec.classes_size(); ++label) {
     summary.add_classes(spec.classes(label));
     summary.add_class_trials(std::ranges::count(setup.trials.trials, label, &Trial::label));
@@ -81,12 +94,12 @@ void record_sweep(const v1::DecodeSpec& spec, const DecodeSetup& setup, const Nu
   for (const Configuration& configuration : setup.configurations) {
     const auto curve =
         std::span(sample.observed_curves).subspan(sets.size() * grid.size(), grid.size());
-    const Peak peak = grid.peak(curve, setup.trial_count(), grid.task());
+    const Peak peak = grid.peak(curve, setup.test_count(), grid.task());
     sets.push_back(configuration.channel_set);
     windows_s.push_back(spec.windows(configuration.fbcsp.window));
     bands.push_back(join(bands_of(configuration), " "));
     features.push_back(configuration.fbcsp.feature_count);
-    peaks.push_back(peak.correct / static_cast<double>(setup.trial_count()));
+    peaks.push_back(peak.correct / static_cast<double>(setup.test_count()));
     times_s.push_back(grid.times_s()[peak.time]);
     smoothed.push_back(peak.smoothed);
   }

@@ -1,6 +1,7 @@
 #include "host/analyses/shared/designs/relabelings.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "host/core/random.h"
@@ -20,10 +21,13 @@ void assign_labels(const std::vector<int>& stratum, const Labels& labels, Labels
 }
 
 Exchange exchange_in(const Design& design, std::span<const Trial> trials) {
-  if (design.blocks) return Exchange::of_items(trials, design.fold_of);
-  Exchange exchange = Exchange::of_trials(trials);
-  exchange.strata.clear();
-  for (const Fold& fold : design.folds) exchange.strata.push_back(fold.test);
+  Exchange exchange = Exchange::of_items(trials, design.cluster_of);
+  if (!design.blocks && design.draws == 1) {
+    exchange.strata.clear();
+    for (const Fold& fold : design.folds)
+      drop_repeats(exchange.strata.emplace_back(picked(design.cluster_of, fold.test)));
+  }
+  if (design.within_files) exchange.keep_within_files(trials);
   return exchange;
 }
 
@@ -39,10 +43,16 @@ Exchange Exchange::of_items(std::span<const Trial> trials, std::vector<int> item
   return exchange;
 }
 
-Exchange Exchange::of_trials(std::span<const Trial> trials) {
-  std::vector<int> itself(trials.size());
-  std::iota(itself.begin(), itself.end(), 0);
-  return of_items(trials, std::move(itself));
+void Exchange::keep_within_files(std::span<const Trial> trials) {
+  std::vector<int> file_of(item_labels.size());
+  for (std::size_t i = 0; i < trials.size(); ++i) file_of[item_of[i]] = trials[i].file;
+  std::vector<std::vector<int>> divided;
+  for (const std::vector<int>& stratum : strata) {
+    std::map<int, std::vector<int>> by_file;
+    for (const int item : stratum) by_file[file_of[item]].push_back(item);
+    for (auto& part : by_file) divided.push_back(std::move(part.second));
+  }
+  strata = std::move(divided);
 }
 
 Relabelings::Relabelings(Exchange exchange, int wanted, std::uint64_t seed)

@@ -19,7 +19,8 @@ struct Exchange {
 
   // Each item, numbered from 0, takes its trials' label. All are in one stratum.
   static Exchange of_items(std::span<const Trial> trials, std::vector<int> item_of);
-  static Exchange of_trials(std::span<const Trial> trials);
+  // Divides each stratum, so that no label leaves its file.
+  void keep_within_files(std::span<const Trial> trials);
 };
 
 // The labellings of a permutation test.
@@ -30,7 +31,7 @@ class Relabelings {
  public:
   // Draws `wanted` at random, or enumerates all if there are no more than that.
   Relabelings(Exchange exchange, int wanted, std::uint64_t seed);
-  // Trials are shuffled within folds, or whole blocks exchanged.
+  // Trials are shuffled, within folds if those were drawn once, or whole blocks exchanged.
   Relabelings(std::span<const Trial> trials, const Design& design, int wanted, std::uint64_t seed);
 
   // Not counting the true labelling.

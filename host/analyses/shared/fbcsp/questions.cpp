@@ -110,7 +110,7 @@ void add_held_out_answers(const DecodeSetup& setup, std::span<const double> task
   add_answer_tables(summary.categories(), summary.questions(), result);
   if (summary.categories().empty() || summary.significant()) return;
   result.warnings.emplace_back(
-      "The corrected test found no evidence, so the decoded answers are no better than guesses, "
+      "The classes could not be decoded, so the answers are no better than guesses, "
       "however many of them look right.");
 }
 
@@ -121,9 +121,10 @@ void add_sweep_answers(const DecodeSetup& setup, const Outcome& observed, const 
   const FbcspProblem& problem = setup.sets[set].sweep.problem();
   std::vector<std::uint8_t> labels;
   for (const Trial& trial : setup.trials.trials) labels.push_back(trial.label);
+  const auto folds = std::span(problem.folds).first(setup.design.folds_per_draw());
   std::vector<Refit> refits;
   for (const int time : {observed.task.time, observed.baseline.time}) {
-    for (const Fold& fold : problem.folds) {
+    for (const Fold& fold : folds) {
       refits.push_back(
           {&fold, problem.window_ends[time], best.feature_count, best.filter_pairs, labels});
     }
@@ -134,7 +135,7 @@ void add_sweep_answers(const DecodeSetup& setup, const Outcome& observed, const 
   refitter.fit(refits, [&](std::size_t i, const FbcspModel& model) {
     context.check_cancelled();
     for (const int trial : refits[i].fold->test) {
-      distances.at(i / problem.folds.size())[trial] =
+      distances.at(i / folds.size())[trial] =
           refitter.distances(model, trial, {&refits[i].window_end, 1})[0];
     }
   });

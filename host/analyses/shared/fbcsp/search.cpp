@@ -31,14 +31,16 @@ class FoldCounts {
     });
   }
 
-  double p_task_above_baseline(int classifier, std::size_t labelling, const Outcome& best) const {
+  // In each of the first `folds`.
+  std::vector<double> gains(int classifier, std::size_t labelling, const Outcome& best,
+                            std::size_t folds) const {
     std::vector<double> differences;
-    for (std::size_t fold = 0; fold < problem_.folds.size(); ++fold) {
+    for (std::size_t fold = 0; fold < folds; ++fold) {
       const int gain = at(best.task.time, fold, classifier)[labelling] -
                        at(best.baseline.time, fold, classifier)[labelling];
       differences.push_back(gain / static_cast<double>(problem_.folds[fold].test.size()));
     }
-    return paired_t_upper_p(differences);
+    return differences;
   }
 
  private:
@@ -61,7 +63,7 @@ void challenge_best(const DecodeSetup& setup, const FoldCounts& counts, int firs
     return std::span(search.curves[labelling]).subspan(configuration * grid.size(), grid.size());
   };
   for (int configuration = first; configuration < first + classifiers; ++configuration) {
-    const Peak peak = grid.peak(curve(configuration), setup.trial_count(), grid.task());
+    const Peak peak = grid.peak(curve(configuration), setup.test_count(), grid.task());
     best.statistic = std::max(best.statistic, peak.smoothed);
     if (std::tie(peak.correct, peak.smoothed) > std::tie(best.task.correct, best.task.smoothed)) {
       best.task = peak;
@@ -69,8 +71,11 @@ void challenge_best(const DecodeSetup& setup, const FoldCounts& counts, int firs
     }
   }
   if (best.configuration < first) return;
-  best.baseline = grid.peak(curve(best.configuration), setup.trial_count(), grid.baseline());
-  best.p_baseline_ttest = counts.p_task_above_baseline(best.configuration - first, labelling, best);
+  best.baseline = grid.peak(curve(best.configuration), setup.test_count(), grid.baseline());
+  std::vector<double> gains =
+      counts.gains(best.configuration - first, labelling, best, setup.design.folds_per_draw());
+  best.p_baseline_ttest = paired_t_upper_p(gains);
+  if (labelling == 0) search.gains = std::move(gains);
 }
 
 }  // namespace

@@ -21,6 +21,8 @@ struct Outcome {
 struct Search {
   std::vector<Outcome> outcomes;                   // [labelling]
   std::vector<std::vector<std::uint16_t>> curves;  // [labelling][configuration * times + time]
+  // The first labelling's task peak less its baseline peak, in each fold of the first draw.
+  std::vector<double> gains;
 };
 
 // `labels` is [labelling][trial].

@@ -218,8 +218,10 @@ DecodeSetup set_up_decoding(const v1::DecodeSpec& spec, const Context& context) 
   append(setup.warnings, setup.trials.warnings);
   append(setup.warnings, montage.warnings);
   try {
-    setup.design =
-        choose_design(setup.trials.trials, spec.design(), spec.folds(), spec.seed(), source);
+    const TrialExtent extent{spec.task().end() - spec.task().start(),
+                             std::ranges::max(spec.windows())};
+    setup.design = choose_design(setup.trials.trials, spec.design(), spec.folds(), spec.seed(),
+                                 source, {extent, spec.fold_draws()});
   } catch (const InputError& error) {
     refuse_with_warnings(error.what(), setup);
   }

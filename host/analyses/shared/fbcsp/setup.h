@@ -51,6 +51,8 @@ struct DecodeSetup {
   std::span<const Band> bands = kBands;
 
   int trial_count() const { return static_cast<int>(trials.trials.size()); }
+  // What an accuracy is out of: every trial is tested once in each draw of the folds.
+  int test_count() const { return trial_count() * design.draws; }
 };
 
 // Halves go to the even neighbour, as in NumPy.
