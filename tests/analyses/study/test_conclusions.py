@@ -95,8 +95,8 @@ def test_every_participant_carries_their_own_warnings(tmp_path, mode):
     page = (tmp_path / "out/report.html").read_text().split("<tr><td><a ")[1:3]
     listed = pd.read_csv(tmp_path / "out/participants.csv").warnings
     for first, second in (rows, page, listed[:2]):
-        assert "Cz" in first and "muscle" not in first
-        assert "muscle" in second
+        assert "Cz" in first and "can explain it" not in first
+        assert "can explain it" in second
 
 
 def test_a_person_whose_classes_are_in_different_files_is_inconclusive(tmp_path):

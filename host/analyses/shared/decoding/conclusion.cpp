@@ -27,7 +27,8 @@ bool is_default_task(const v1::Interval& task) {
 // test of `assess` found no effect to explain.
 void warn_of_artefacts(const v1::DecodeSummary& summary, Result& result) {
   if (summary.conclusion() == "confounded") result.warnings.push_back(summary.reason());
-  if (summary.conclusion() == "confounded" || !summary.significant()) return;
+  const bool explained = summary.conclusion() == "confounded" || summary.conclusion() == "evidence";
+  if (explained || !summary.significant()) return;
   for (const v1::AssessSummary::Control& control : summary.assessment().controls()) {
     if (!(control.p_artefact() <= summary.alpha())) continue;
     result.warnings.push_back(fmt::format(
