@@ -38,6 +38,11 @@ def flags_of(command: str) -> tuple[str, ...]:
     return tuple(words[1 : words.index("-o")])
 
 
+def area_of(source: Path) -> Path:
+    """Its folder. The kernels' folders are many and small, so they count as one."""
+    return ROOT / "kernels" if source.is_relative_to(ROOT / "kernels") else source.parent
+
+
 def source_groups(folders: list[Path]) -> dict[Group, list[Path]]:
     groups: dict[Group, list[Path]] = defaultdict(list)
     seen: set[Path] = set()
@@ -46,7 +51,7 @@ def source_groups(folders: list[Path]) -> dict[Group, list[Path]]:
             wanted = any(source.is_relative_to(folder) for folder in folders)
             ours = source.suffix == ".cpp" and not source.is_relative_to(BUILD)
             if wanted and ours and source not in seen:
-                groups[source.parent, flags_of(entry["command"])].append(source)
+                groups[area_of(source), flags_of(entry["command"])].append(source)
                 seen.add(source)
     return groups
 
