@@ -21,6 +21,26 @@ def measure(runs: pd.DataFrame, folder: Path, name: str, *words: object) -> Usag
     return run_measured("study", folder / f"{name}.csv", *words, *place)
 
 
+def assess_alone() -> None:
+    """People with as many runs as the paper's had, at its rate and with every default."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        cohort = ("--cohort", "MCS:2", "--responders", 0.5, "--paradigms", "assessment,training,qa")
+        run("simulate", *cohort, "--runs", 10, "--out", folder)
+        runs = pd.read_csv(folder / "study.csv")
+        used = measure(runs, folder, "assessed", "--assess-only")
+    each_s = used.cpu_s / len(runs)
+    print_table(
+        [
+            "Runs, with `--assess-only`",
+            "Core seconds a run",
+            "Peak MB",
+            f"Core minutes for {PAPER_RUNS:,}, projected",
+        ],
+        [[len(runs), f"{each_s:.2f}", f"{used.peak_mb:.0f}", f"{each_s * PAPER_RUNS / 60:.1f}"]],
+    )
+
+
 def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
@@ -52,3 +72,4 @@ def main() -> None:
         ],
         [[kind, f"{s:.1f}", f"{s * PAPER_RUNS / 3600:.1f}"] for kind, s in full_s.items()],
     )
+    assess_alone()
