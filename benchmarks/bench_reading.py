@@ -3,8 +3,11 @@
 The recording is simulated noise, written to a temporary folder (3 GB). Both programs run on one
 thread with the file in the page cache. vigil's time includes writing its HDF5 file; MNE writes
 nothing, and its time leaves out starting Python and importing.
+
+Then the decoding of 48 cues in a 2-hour and in a 20-hour recording of simulated noise.
 """
 
+import hashlib
 import multiprocessing
 import re
 import time
@@ -15,7 +18,7 @@ import mne
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import RATIOS, print_table, run_measured
+from benchmarks.measure import ONE_CORE, RATIOS, print_table, run_measured
 from tests.support.edf import write_edf
 
 CHANNELS = [f"E{number}" for number in range(1, 258)]
@@ -59,7 +62,70 @@ def run_mne(path: Path, channels: list[str]) -> tuple[float, float]:
     return seconds, int(peak_kib) * 1024 / 1e6
 
 
-def main() -> None:
+def write_monitoring(path: Path, hours: int) -> Path:
+    """19 channels at 256 Hz. The cues come 10 s apart, in four sittings over the recording."""
+    names = [
+        "Fp1",
+        "Fp2",
+        "F7",
+        "F3",
+        "Fz",
+        "F4",
+        "F8",
+        "T7",
+        "C3",
+        "Cz",
+        "C4",
+        "T8",
+        "P7",
+        "P3",
+        "Pz",
+        "P4",
+        "P8",
+        "O1",
+        "O2",
+    ]
+    random = np.random.default_rng(0)
+    seconds, repeat = 3600 * hours, 601
+    one = write_edf(path, random.normal(0, 20, (len(names), 256 * repeat)), 256, names, [])
+    whole = one.read_bytes()
+    start, samples = 256 * (len(names) + 2), 2 * 256 * len(names)
+    record = (len(whole) - start) // repeat
+    labels = random.permutation(["left", "right"] * 24)
+    cues = {seconds // 4 * (k // 12) + 60 + 10 * (k % 12): labels[k] for k in range(48)}
+    header = bytearray(whole[:start])
+    header[236:244] = f"{seconds:<8}".encode()
+    at = start - 32 * (len(names) + 1) - 8  # the annotations' samples in a record
+    header[at : at + 8] = b"20      "
+    with path.open("wb") as file:
+        file.write(header)
+        for second in range(seconds):
+            cue = f"+{second}\x14{cues[second]}\x14" if second in cues else ""
+            first = start + second % repeat * record
+            file.write(whole[first : first + samples])
+            file.write(f"+{second}\x14\x14\0{cue}".encode().ljust(40, b"\0"))
+    return path
+
+
+def measure_long_recordings() -> None:
+    rows = []
+    for hours in (2, 20):
+        with TemporaryDirectory() as folder:
+            path = write_monitoring(Path(folder, "a.edf"), hours)
+            options = ["--classes", "left,right", "--task", "0.4:4", "--permutations", 19]
+            ours = run_measured("decode", path, *options, *ONE_CORE, "--out", Path(folder, "out"))
+            start = time.process_time()
+            with path.open("rb") as file:
+                checksum = hashlib.sha256()
+                while piece := file.read(1 << 20):
+                    checksum.update(piece)
+            times = [f"{ours.cpu_s:.2f}", f"{time.process_time() - start:.2f}"]
+            rows.append([hours, round(path.stat().st_size / 1e6), *times, round(ours.peak_mb)])
+    header = ["Hours", "File (MB)", "decode (core-s)", "SHA-256 alone (core-s)", "decode (MB)"]
+    print_table(header, rows)
+
+
+def measure_conversion() -> None:
     rows = []
     with TemporaryDirectory() as folder:
         edf, brainvision = write_recordings(Path(folder))
@@ -74,3 +140,8 @@ def main() -> None:
             rows.append([path.suffix, len(channels), *times, round(ours.peak_mb), round(megabytes)])
     header = ["File", "Channels", "vigil (core-s)", "MNE (core-s)", "MNE / vigil"]
     print_table([*header, "vigil (MB)", "MNE (MB)"], rows)
+
+
+def main() -> None:
+    measure_conversion()
+    measure_long_recordings()

@@ -5,6 +5,7 @@
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/jobs/json.h"
 #include "kernels/parallel.h"
 #include "vigil/v1/job.pb.h"
@@ -43,7 +44,8 @@ std::pair<int, int> parse_shard(const std::string& text) {
 
 std::vector<Flag> long_run_flags() {
   return {
-      {"check", "", "Check the inputs and estimate the time, but run and write nothing."},
+      {"check", "",
+       "Check the inputs, give the warnings and estimate the time, but run and write nothing."},
       {"resume", "",
        "Keep finished work units under --out, and skip those that are there. A study always does."},
       {"shard", "I/N",
@@ -67,6 +69,7 @@ std::vector<std::string> forecast(const Plan& plan, std::size_t units_left, int 
 void check_job(const Analysis& analysis, const Message& spec, const Arguments& arguments) {
   v1::Forecast found;
   std::vector<std::string> lines;
+  std::vector<std::string> warnings;
   work_here(analysis, arguments, [&](const Workplace& place) {
     const ResumableJob job(analysis, spec, place, arguments.text("out"));
     const std::size_t left =
@@ -76,9 +79,14 @@ void check_job(const Analysis& analysis, const Message& spec, const Arguments& a
     found.set_units_left(static_cast<int>(left));
     found.set_core_seconds(cost_of_units(job.plan(), left));
     for (const std::string& remark : job.plan().remarks()) found.add_warnings(to_utf8(remark));
+    warnings = job.plan().warnings(place.context_for(Stage::kPlanning));
   });
-  if (arguments.has("json")) lines = {to_json(found)};
+  drop_repeats(warnings);
+  std::erase_if(warnings, [&](const std::string& text) { return index_of(lines, text) >= 0; });
+  for (const std::string& warning : warnings) found.add_warnings(to_utf8(warning));
+  if (arguments.has("json")) return print_line(to_json(found));
   for (const std::string& line : lines) print_line(line);
+  for (const std::string& warning : warnings) print_note(wrap("Warning: " + warning, 100, 2));
 }
 
 void run_shard(const Analysis& analysis, const Message& spec, const Arguments& arguments) {

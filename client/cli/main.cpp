@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "client/cli/command.h"
+#include "client/cli/slips.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/core/hdf5/fault_guard.h"
@@ -70,6 +71,7 @@ int parse_and_run(int argc, char** argv) {
   app.set_version_flag("--version", fmt::format("vigil {}", version()));
   app.require_subcommand(0, 1);
   const std::vector<Command> commands = registered_commands();
+  refuse_slips(commands, std::vector<std::string>(argv + 1, argv + argc));
   for (const Command& command : commands) {
     // Setting up every command's flags would double the time that the program takes to start.
     if (argc > 1 && command.name == argv[1]) {

@@ -2,26 +2,23 @@
 
 #include <google/protobuf/message.h>
 
-#include <iterator>
-
-#include "host/core/errors.h"
-#include "host/core/whole_file.h"
+#include "client/cli/terminal.h"
 #include "host/jobs/json.h"
 #include "host/jobs/spec.h"
+#include "host/recordings/files/binary.h"
+#include "host/recordings/files/encoding.h"
 
 namespace vigil::cli {
 namespace {
 
-constexpr std::uintmax_t kMaxSpecFileBytes = 4 << 20;
+constexpr int kLargestSpecMegabytes = 4;
 
-std::string read_spec_file(const std::string& name) {
-  const std::filesystem::path path = Inputs().locate(name);
-  if (std::filesystem::file_size(path) > kMaxSpecFileBytes) {
-    throw InputError("{}: is over {} MiB, too large for a spec. Give --spec a JSON file.", name,
-                     kMaxSpecFileBytes >> 20);
-  }
-  std::string text = read_whole_file(path).value_or("");
-  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+std::string read_spec_file(const std::string& name, const Arguments& arguments) {
+  Inputs inputs;
+  std::string guessed;
+  std::string text = decode_text(InputFile(name, inputs).whole(kLargestSpecMegabytes),
+                                 arguments.text("encoding"), &guessed);
+  if (!guessed.empty()) print_note("Warning: " + guessed_encoding_warning(name, guessed));
   return text;
 }
 
@@ -40,7 +37,7 @@ std::vector<Flag> spec_flags(const Message& empty_spec) {
 std::unique_ptr<Message> read_spec(const Message& empty_spec, const Arguments& arguments) {
   std::unique_ptr<Message> spec(empty_spec.New());
   if (arguments.has("spec")) {
-    parse_json(read_spec_file(arguments.text("spec")), arguments.text("spec"), *spec);
+    parse_json(read_spec_file(arguments.text("spec"), arguments), arguments.text("spec"), *spec);
   }
   for (const SpecOption& option : options_of(*spec)) {
     if (arguments.has(option.flag)) set_option(*spec, option, arguments.all(option.flag));

@@ -45,13 +45,23 @@ Inputs::Inputs(const std::map<std::string, fs::path>& uploads) {
   for (const auto& [name, path] : uploads) shared_->uploads->emplace(normal_name(name), path);
 }
 
-Inputs::Inputs(std::shared_ptr<Shared> shared, Paths made)
-    : shared_(std::move(shared)), made_(std::move(made)) {}
+Inputs::Inputs(std::shared_ptr<Shared> shared, Paths made, std::string encoding)
+    : shared_(std::move(shared)), made_(std::move(made)), encoding_(std::move(encoding)) {}
 
 Inputs Inputs::fork(const Paths& made) const {
   Paths all = made;
   all.insert(made_.begin(), made_.end());
-  return {shared_, std::move(all)};
+  return {shared_, std::move(all), encoding()};
+}
+
+void Inputs::set_encoding(const std::string& encoding) {
+  const std::lock_guard lock(mutex_);
+  encoding_ = encoding;
+}
+
+std::string Inputs::encoding() const {
+  const std::lock_guard lock(mutex_);
+  return encoding_;
 }
 
 bool Inputs::has_file(const std::string& name) const {

@@ -27,6 +27,13 @@ class Inputs {
   // The same files, and perhaps some that the job has made, with nothing located yet.
   Inputs fork(const std::map<std::string, std::filesystem::path>& made = {}) const;
 
+  // Whether names are paths on this machine, and not a server's uploads.
+  bool is_local() const { return !shared_->uploads; }
+
+  // The code page of text that is not Unicode; empty to have it guessed. Forks inherit it.
+  void set_encoding(const std::string& encoding);
+  std::string encoding() const;
+
   bool has_file(const std::string& name) const;
   // The names, with the folder in front and sorted, of the files directly inside `folder`.
   std::vector<std::string> files_in(const std::string& folder) const;
@@ -53,13 +60,14 @@ class Inputs {
     std::map<std::filesystem::path, std::string> hashes;
   };
 
-  Inputs(std::shared_ptr<Shared> shared, Paths made);
+  Inputs(std::shared_ptr<Shared> shared, Paths made, std::string encoding);
   std::string hash_of(const std::filesystem::path& path) const;
 
   std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
   Paths made_;
   mutable std::mutex mutex_;
   Paths located_;
+  std::string encoding_;
 };
 
 }  // namespace vigil

@@ -48,6 +48,9 @@ class Plan {
 
   // What the user should hear before a long job starts.
   virtual std::vector<std::string> remarks() const { return {}; }
+  // The warnings that a run would give about its inputs and options, for --check. It may read
+  // files, but runs no unit.
+  virtual std::vector<std::string> warnings(const Context&) const { return {}; }
   // If a unit depends on only a part of the job, all of that part, so that its checkpoint stays
   // good when the rest changes.
   virtual std::string unit_key(int /*unit*/, const Context&) const { return {}; }
@@ -69,6 +72,7 @@ class FinishedPlan : public Plan {
   double cost_core_s() const override { return 0; }
   std::size_t resident_bytes() const override;
   std::size_t unit_bytes() const override { return 0; }
+  std::vector<std::string> warnings(const Context&) const override { return result_.warnings; }
 
  private:
   Result result_;

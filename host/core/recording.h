@@ -20,6 +20,8 @@ struct Channel {
   double resolution = 0;    // one step of the file's integers, in `unit`; 0 if it stores floats
   bool bad = false;         // marked so by the file or a sidecar
   std::optional<Position> position;
+  // Of type kOther only because it has no position, where most EEG channels have one.
+  bool set_aside = false;
 };
 
 struct Event {
@@ -36,7 +38,15 @@ struct Event {
 struct Segment {
   std::int64_t first_sample = 0;  // index into the signals, which hold the segments end to end
   std::int64_t samples = 0;
-  double start_s = 0;  // on the recording's clock; the first segment starts at 0
+  double start_s = 0;  // on the recording's clock; the file's first sample lies at 0
+  // If only an excerpt was read: the samples of the same unbroken signal that lie before it.
+  std::int64_t unread = 0;
+};
+
+// On the recording's clock.
+struct TimeSpan {
+  double start_s = 0;
+  double end_s = 0;
 };
 
 struct Recording {
@@ -52,6 +62,10 @@ struct Recording {
   bool too_many_bad_channels = false;       // by the limit of Gui et al., if cleaning sought any
   // Set if the file holds epochs, one a segment: an epoch's start relative to its event.
   std::optional<double> epoch_start_s;
+  std::vector<TimeSpan> bad_stretches;  // as the file marks them, in order and apart
+  // When the first sample was taken, if the file says: from midnight, and in days since 1970.
+  std::optional<double> start_time_s;
+  std::optional<int> start_day;
 
   std::int64_t samples() const {
     return segments.empty() ? 0 : segments.back().first_sample + segments.back().samples;

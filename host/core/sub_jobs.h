@@ -29,6 +29,9 @@ class SubJobs {
                       const Context& context) const = 0;
   virtual Cost estimate(std::string_view analysis, const Spec& spec,
                         const Context& context) const = 0;
+  // As Plan::warnings().
+  virtual std::vector<std::string> warnings(std::string_view analysis, const Spec& spec,
+                                            const Context& context) const = 0;
   // Equal only for jobs with the same options and the same bytes in their inputs.
   virtual std::string fingerprint(std::string_view analysis, const Spec& spec,
                                   const Context& context) const = 0;

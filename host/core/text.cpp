@@ -1,31 +1,15 @@
 #include "host/core/text.h"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 
+#include "host/core/unicode.h"
+
 namespace vigil {
-namespace {
-
-// The length of the well-formed UTF-8 sequence that `bytes` starts with, or 0.
-std::size_t utf8_length(std::string_view bytes) {
-  const auto lead = static_cast<unsigned char>(bytes[0]);
-  if (lead < 0x80) return 1;
-  const std::size_t length = lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4);
-  if (lead < 0xC2 || lead > 0xF4 || bytes.size() < length) return 0;
-  char32_t code = lead & (0x7F >> length);
-  for (std::size_t i = 1; i < length; ++i) {
-    if ((bytes[i] & 0xC0) != 0x80) return 0;
-    code = code << 6 | (bytes[i] & 0x3F);
-  }
-  const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
-  const bool surrogate = code >= 0xD800 && code < 0xE000;
-  return overlong || surrogate || code > 0x10FFFF ? 0 : length;
-}
-
-}  // namespace
 
 std::string_view trim(std::string_view text) {
   constexpr std::string_view kBlank(" \t\r\n\0", 5);
@@ -82,15 +66,15 @@ std::optional<double> parse_number(std::string_view text) {
 std::string to_utf8(std::string_view bytes) {
   std::string text;
   while (!bytes.empty()) {
-    const std::size_t length = utf8_length(bytes);
+    utf8proc_int32_t code = 0;
+    const auto* units = reinterpret_cast<const utf8proc_uint8_t*>(bytes.data());
+    const auto length = units[0] < 0x80 ? 1 : utf8proc_iterate(units, std::ssize(bytes), &code);
     if (length > 0) {
       text += bytes.substr(0, length);
     } else {
-      const auto byte = static_cast<unsigned char>(bytes[0]);
-      text += static_cast<char>(0xC0 | byte >> 6);
-      text += static_cast<char>(0x80 | (byte & 0x3F));
+      append_utf8(text, units[0]);
     }
-    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+    bytes.remove_prefix(std::max<utf8proc_ssize_t>(length, 1));
   }
   return text;
 }

@@ -39,9 +39,10 @@ const Message& content_of(const Message& envelope) {
 
 std::vector<std::string> files_to_upload(const Message& spec) {
   Inputs inputs;
+  apply_encoding(spec, inputs);
   std::set<std::string> files;
   for (const std::string& name : input_names(spec)) {
-    for (const std::string& file : files_of(name, inputs)) {
+    for (const std::string& file : uploads_of(name, inputs)) {
       if (to_utf8(file) != file) throw InputError("{}: the name is not UTF-8. Rename it.", file);
       inputs.locate(file);
       files.insert(file);

@@ -22,10 +22,11 @@ struct FreeMemoryReturned {
   ~FreeMemoryReturned() { malloc_trim(0); }
 };
 
-std::shared_ptr<const Message> completed_copy(const Message& spec) {
+std::shared_ptr<const Message> completed_copy(const Message& spec, Inputs& inputs) {
   const std::shared_ptr<Message> copy(spec.New());
   copy->CopyFrom(spec);
   complete_spec(*copy);
+  apply_encoding(*copy, inputs);
   return copy;
 }
 
@@ -40,7 +41,7 @@ void copy_warnings_to_summary(Result& result) {
 }  // namespace
 
 Job::Job(const Analysis& analysis, const Message& spec, const Context& context)
-    : spec_(completed_copy(spec)),
+    : spec_(completed_copy(spec, context.inputs)),
       plan_(analysis.plan(*spec_, context)),
       provenance_{analysis.name, to_json(*spec_),
                   context.units_only ? std::vector<InputRecord>() : context.inputs.records()} {}

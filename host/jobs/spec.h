@@ -42,6 +42,9 @@ void set_option(Message& spec, const SpecOption& option, std::span<const std::st
 // Fills in the defaults and enforces the rules. Throws InputError.
 void complete_spec(Message& spec);
 
+// Makes `inputs` read text as the spec's --encoding says, if it gives one.
+void apply_encoding(const Message& spec, Inputs& inputs);
+
 // The names in every field that is marked as an input.
 std::vector<std::string> input_names(const Message& spec);
 

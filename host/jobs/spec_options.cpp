@@ -91,6 +91,15 @@ std::string help_for(const Message& spec) {
   return comment_on(*commented_pool().FindMessageTypeByName(spec.GetDescriptor()->full_name()));
 }
 
+void apply_encoding(const Message& spec, Inputs& inputs) {
+  for (const SpecOption& option : options_of(spec)) {
+    if (option.flag != "encoding") continue;
+    const Message& owner = owner_of(spec, option);
+    const std::string encoding = owner.GetReflection()->GetString(owner, option.path.back());
+    if (!encoding.empty()) inputs.set_encoding(encoding);
+  }
+}
+
 std::vector<std::string> input_names(const Message& spec) {
   std::vector<std::string> names;
   for (const SpecOption& option : options_of(spec)) {

@@ -5,6 +5,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/jobs/spec_fields.h"
 
 namespace vigil {
@@ -28,8 +29,9 @@ void check_text(const std::string& text, const SpecOption& option) {
   const auto& listed = rule_of(option).choices();
   const std::vector<std::string> choices(listed.begin(), listed.end());
   if (choices.empty() || std::ranges::count(choices, text) > 0) return;
-  throw InputError("{} was given '{}'. Choose from: {}.", display_name(option), text,
-                   join(choices));
+  const std::optional<std::string> nearest = nearest_name(text, choices);
+  throw InputError("{} was given '{}'. Choose from: {}.{}", display_name(option), text,
+                   join(choices), nearest ? " Did you mean " + *nearest + '?' : "");
 }
 
 void check_count(int count, const SpecOption& option) {

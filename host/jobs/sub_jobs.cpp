@@ -36,6 +36,12 @@ class TableJobs : public SubJobs {
     return {job.plan().cost_core_s(), job.plan().resident_bytes() + job.plan().unit_bytes()};
   }
 
+  std::vector<std::string> warnings(std::string_view analysis, const Spec& spec,
+                                    const Context& context) const override {
+    const Context quiet = context.portion(0);
+    return Job(find_analysis(analysis), spec, quiet).plan().warnings(quiet);
+  }
+
   std::string fingerprint(std::string_view analysis, const Spec& spec,
                           const Context& context) const override {
     Sha256 hash;

@@ -1,1 +1,1 @@
-vigil_library(recordings USES vigil_formats vigil_proto)
+vigil_library(recordings USES vigil_events vigil_proto vigil_vendors)

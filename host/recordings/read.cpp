@@ -6,83 +6,19 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
-#include "host/recordings/bids.h"
 #include "host/recordings/channels/channels.h"
 #include "host/recordings/channels/names.h"
-#include "host/recordings/events_table.h"
-#include "host/recordings/files/companions.h"
-#include "host/recordings/files/encoding.h"
-#include "host/recordings/formats/fif_tags.h"
-#include "host/recordings/formats/formats.h"
+#include "host/recordings/events/events_table.h"
+#include "host/recordings/events/labels.h"
+#include "host/recordings/events/triggers.h"
+#include "host/recordings/excerpts.h"
+#include "host/recordings/open.h"
 #include "host/recordings/positions/positions.h"
 #include "host/recordings/sidecars.h"
-#include "host/recordings/tables/manifest.h"
-#include "host/recordings/triggers.h"
 #include "vigil/v1/reading.pb.h"
 
 namespace vigil {
 namespace {
-
-using namespace std::string_view_literals;
-
-// A shell completes a folder's name with a slash.
-std::string without_last_slash(std::string name) {
-  while (name.size() > 1 && name.ends_with('/')) name.pop_back();
-  return name;
-}
-
-bool is_mff(const std::string& name, const Inputs& inputs) {
-  return !inputs.has_file(name) &&
-         (inputs.has_file(name + "/signal1.bin") ||
-          (extension_of(name) == ".mff" && !inputs.files_in(name).empty()));
-}
-
-bool is_brainvision_header(std::string_view head) {
-  const std::string line = lower_case(split(decode_text(head), '\n')[0]);
-  return line.find("vision") != std::string::npos && line.find("header file") != std::string::npos;
-}
-
-[[noreturn]] void refuse_format(const std::string& name, std::string_view head) {
-  const std::string extension = extension_of(name);
-  if (head.empty()) throw InputError("{}: is empty. Copy or export it again.", name);
-  if (extension == ".eeg" || extension == ".vmrk" || extension == ".fdt") {
-    throw InputError("{}: is only a part of a recording. Give its {} file.", name,
-                     extension == ".fdt" ? ".set" : ".vhdr");
-  }
-  if (head.starts_with("\x1F\x8B") || head.starts_with("PK"))
-    throw InputError("{}: is compressed. Unpack it first.", name);
-  throw InputError(
-      "{}: is not a recording in a format that vigil reads: EDF, BDF, GDF, BrainVision, "
-      "EEGLAB, EGI, FIF, XDF, a MAT or CSV matrix, or its own HDF5. Export it as one of those.",
-      name);
-}
-
-Source open_source(const SourceRequest& request) {
-  if (is_mff(request.name, request.inputs)) return open_mff(request);
-  const std::string head = InputFile(request.name, request.inputs).head(128);
-  const std::string extension = extension_of(request.name);
-  if (head.empty()) refuse_format(request.name, head);
-  if (is_mat(head)) {
-    const MatValue variables = read_mat(request.name, request.inputs);
-    std::optional<Source> eeglab =
-        request.variable.empty() ? open_eeglab(request, variables) : std::nullopt;
-    return eeglab ? std::move(*eeglab) : open_mat_matrix(request, variables);
-  }
-  if (extension == ".csv" || extension == ".tsv" || extension == ".txt")
-    return open_text_matrix(request);
-  if (head.starts_with("0       ") || head.starts_with("0\0\0\0\0\0\0\0"sv) ||
-      head.starts_with("\377BIOSEMI"))
-    return open_edf(request);
-  if (head.starts_with("GDF ")) return open_gdf(request);
-  if (head.starts_with("XDF:")) return open_xdf(request);
-  if (head.starts_with("\x89HDF")) return open_hdf5_recording(request);
-  if (is_fif(head)) return open_fif(request);
-  if (is_brainvision_header(head) || extension == ".vhdr") return open_brainvision(request);
-  if (extension == ".raw" && head.size() > 3 && head.starts_with("\0\0\0"sv) && head[3] >= 2 &&
-      head[3] <= 7)
-    return open_egi_raw(request);
-  refuse_format(request.name, head);
-}
 
 void warn_of_unused_rate(double rate_hz, Recording& recording) {
   if (recording.rate_hz == rate_hz || recording.rate_hz == 0) return;
@@ -167,150 +103,168 @@ std::optional<int> settle_channels(Source& source, const SourceRequest& request,
   return trigger;
 }
 
-// Each new sample is the mean of the old ones that its span touches: a slow channel is held, and a
-// fast one averaged. Triggers are never averaged.
-std::vector<float> stretched(const std::vector<float>& signal, std::int64_t samples, bool trigger) {
-  std::vector<float> out(samples, NAN);
-  const double step = static_cast<double>(signal.size()) / samples;
-  for (std::int64_t i = 0; i < samples && !signal.empty(); ++i) {
-    const auto first = std::min<std::size_t>(i * step + 1e-6, signal.size() - 1);
-    const auto end = std::clamp<std::size_t>((i + 1) * step + 1e-6, first + 1, signal.size());
-    const auto part = std::span(signal).subspan(first, end - first);
-    out[i] = trigger ? std::ranges::max(part)
-                     : std::accumulate(part.begin(), part.end(), 0.0) / part.size();
-  }
-  return out;
+struct OpenedSource {
+  Source source;
+  std::optional<int> named_trigger;
+  std::vector<Channel> as_stored;  // before their units were settled
+  std::vector<double> factors;     // from those units
+};
+
+SourceRequest request_for(const std::string& name, Inputs& inputs, const v1::Reading& options) {
+  if (options.has_encoding()) inputs.set_encoding(options.encoding());
+  return {without_last_slash(name),
+          inputs,
+          options.unit(),
+          options.has_input_rate() ? std::optional(options.input_rate()) : std::nullopt,
+          options.variable(),
+          options.stream(),
+          !options.trigger_channel().empty()};
 }
 
-// Leaves only the picked channels in the recording, with their samples, and adds the events of the
-// channels in `triggers`.
-void load_channels(Source& source, const std::vector<double>& factors,
-                   const std::vector<int>& picks, const std::vector<int>& triggers) {
-  Recording& recording = source.recording;
-  const std::vector<Channel> all = std::exchange(recording.channels, {});
-  std::vector<int> needed;
-  std::ranges::set_union(picks, triggers, std::back_inserter(needed));
-  ChannelSignals signals = source.load(needed);
-  std::vector<TriggerChannel> triggered;
+OpenedSource open_and_settle(const SourceRequest& request, const v1::Reading& options) {
+  OpenedSource opened{open_source(request)};
+  Recording& recording = opened.source.recording;
+  if (request.rate_hz) warn_of_unused_rate(*request.rate_hz, recording);
+  opened.named_trigger = settle_channels(opened.source, request, options);
+  opened.as_stored = recording.channels;
+  opened.factors = settle_units(recording, options.unit());
+  // Types that were settled before, or that the user's own table gives, stand.
+  if (!opened.source.types_are_final && !options.keep_unplaced() && !options.has_channels_table())
+    set_aside_unplaced(recording);
+  return opened;
+}
+
+// A piece at a time where the format allows it, so that days of signal take no memory.
+SampleStream stream_of(const Source& source, int channel) {
+  const auto whole = std::make_shared<ChannelSignals>();
+  return [&source, channel, whole](const std::function<void(std::span<const float>)>& sink) {
+    constexpr std::int64_t kPieceSamples = 1 << 18;
+    const std::int64_t length = source.length_of(channel);
+    const auto load = [&](std::int64_t first, std::int64_t end) {
+      return source.load({&channel, 1}, std::array{SampleRange{first, end}});
+    };
+    if (!source.seeks) {
+      if (whole->empty()) *whole = load(0, length);
+      return sink(whole->at(0));
+    }
+    for (std::int64_t first = 0; first < length; first += kPieceSamples)
+      sink(load(first, std::min(first + kPieceSamples, length)).at(0));
+  };
+}
+
+void read_triggers(OpenedSource& opened, const v1::Reading& options) {
+  Source& source = opened.source;
+  std::vector<TriggerChannel> triggers;
+  for (int c = 0; c < std::ssize(opened.as_stored); ++c) {
+    if (opened.as_stored[c].type != ChannelType::kTrigger || c != opened.named_trigger.value_or(c))
+      continue;
+    triggers.push_back({opened.as_stored[c], source.length_of(c), stream_of(source, c),
+                        c == opened.named_trigger,
+                        options.has_trigger_threshold() ? std::optional(options.trigger_threshold())
+                                                        : std::nullopt});
+  }
+  if (triggers.empty() && options.has_trigger_threshold()) {
+    throw InputError("{}: has no trigger channel for --trigger-threshold. Give --trigger-channel.",
+                     source.recording.name);
+  }
+  add_trigger_events(triggers, source.triggers == Triggers::kFlags, source.recording);
+}
+
+void warn_of_other_clock(Recording& recording) {
+  std::vector<Event> outside;
+  std::ranges::copy_if(recording.events, std::back_inserter(outside),
+                       [&](const Event& event) { return lies_outside(recording, event); });
+  if (2 * outside.size() > recording.events.size())
+    recording.warnings.push_back(recording.name + ": " + describe_outside(recording, outside));
+}
+
+void read_events(OpenedSource& opened, const SourceRequest& request, const v1::Reading& options) {
+  Recording& recording = opened.source.recording;
+  const std::vector<std::string> tables(options.events().begin(), options.events().end());
+  std::optional<std::string> table;
+  if (!tables.empty() || !opened.named_trigger) {
+    table = given_or_sidecar(tables.empty() ? "" : events_table_for(request.name, tables),
+                             "events.tsv", options, request);
+  }
+  if (table) {
+    // What the recording itself marks as bad stays so.
+    add_bad_stretches(recording);
+    read_events_table(*table, options.event_column(), request.inputs, recording);
+  } else if (opened.source.triggers != Triggers::kListed) {
+    read_triggers(opened, options);
+  }
+  settle_events(recording);
+  add_bad_stretches(recording);
+  if (!table) warn_of_other_clock(recording);
+}
+
+void warn_of_bad_stretches(Recording& recording) {
+  double bad_s = 0;
+  for (const TimeSpan& span : recording.bad_stretches) bad_s += span.end_s - span.start_s;
+  if (bad_s == 0) return;
+  recording.warnings.push_back(
+      fmt::format("{}: marks {:g} s as bad, in {}. Analyses leave that out, with any trial that "
+                  "needs it, unless "
+                  "--keep-bad-stretches is given.",
+                  recording.name, bad_s, count_of(std::ssize(recording.bad_stretches), "place")));
+}
+
+Excerpts excerpts_to_read(Recording& recording, const v1::Reading& options, const TimePick& when) {
+  const std::span<const TimeSpan> bad(
+      recording.bad_stretches.data(),
+      options.keep_bad_stretches() ? 0 : recording.bad_stretches.size());
+  Excerpts excerpts = choose_excerpts(recording, when ? when(recording) : std::nullopt, bad);
+  if (!excerpts.ranges.empty()) return excerpts;
+  // Nothing is wanted of it, but every recording has some signal.
+  excerpts = choose_excerpts(recording, std::nullopt, bad);
+  if (excerpts.ranges.empty()) {
+    throw InputError("{}: is all marked as bad. Leave it out, or give --keep-bad-stretches.",
+                     recording.name);
+  }
+  Segment first = excerpts.segments[0];
+  first.samples = std::min<std::int64_t>(first.samples, 1 << 16);
+  return {{{excerpts.ranges[0].first, excerpts.ranges[0].first + first.samples}}, {first}};
+}
+
+// Gives the recording the picked channels' samples, and the excerpts as its segments.
+void load_channels(OpenedSource& opened, const std::vector<int>& picks, Excerpts excerpts) {
+  Recording& recording = opened.source.recording;
+  recording.signals = read_excerpts(opened.source, picks, excerpts.ranges);
   std::vector<std::string> other_rate;
-  for (std::size_t i = 0; i < needed.size(); ++i) {
-    const Channel& channel = all[needed[i]];
-    std::vector<float>& signal = signals[i];
-    if (std::ranges::binary_search(triggers, needed[i]))
-      triggered.push_back({channel.name, trigger_events(signal, recording)});
-    if (!std::ranges::binary_search(picks, needed[i])) continue;
-    if (const double factor = factors[needed[i]]; factor != 1) {
-      for (float& value : signal) value = to_sample(value * factor);
+  for (std::size_t i = 0; i < picks.size(); ++i) {
+    if (const double factor = opened.factors[picks[i]]; factor != 1) {
+      for (float& value : recording.signals[i]) value = to_sample(value * factor);
     }
-    if (std::ssize(signal) != recording.samples()) {
-      signal = stretched(signal, recording.samples(), channel.type == ChannelType::kTrigger);
-      other_rate.push_back(channel.name);
-    }
-    recording.channels.push_back(channel);
-    recording.signals.push_back(std::move(signal));
+    if (opened.source.length_of(picks[i]) != recording.samples())
+      other_rate.push_back(recording.channels[picks[i]].name);
   }
-  add_trigger_events(std::move(triggered), source.triggers == Triggers::kFlags, recording);
-  if (!other_rate.empty()) {
-    recording.warnings.push_back(
-        fmt::format("{}: brought to the EEG's {:g} Hz from another rate: {}.", recording.name,
-                    recording.rate_hz, join_some(other_rate)));
-  }
+  recording.segments = std::move(excerpts.segments);
+  if (other_rate.empty()) return;
+  recording.warnings.push_back(
+      fmt::format("{}: brought to the EEG's {:g} Hz from another rate: {}.", recording.name,
+                  recording.rate_hz, join_some(other_rate)));
 }
 
 }  // namespace
 
 Recording read_recording(const std::string& name, Inputs& inputs, const v1::Reading& options,
-                         const ChannelPick& pick) {
-  const SourceRequest request{
-      without_last_slash(name),
-      inputs,
-      options.unit(),
-      options.has_input_rate() ? std::optional(options.input_rate()) : std::nullopt,
-      options.variable(),
-      options.stream(),
-      !options.trigger_channel().empty()};
-  Source source = open_source(request);
-  Recording& recording = source.recording;
-  if (request.rate_hz) warn_of_unused_rate(*request.rate_hz, recording);
-  const std::optional<int> named_trigger = settle_channels(source, request, options);
-  const std::vector<double> factors = settle_units(recording, options.unit());
-
-  const std::vector<std::string> tables(options.events().begin(), options.events().end());
-  std::optional<std::string> table;
-  if (!tables.empty() || !named_trigger) {
-    table = given_or_sidecar(tables.empty() ? "" : events_table_for(request.name, tables),
-                             "events.tsv", options, request);
-  }
-  if (table) read_events_table(*table, options.event_column(), inputs, recording);
-  std::erase_if(recording.events, [](const Event& event) {
-    return !std::isfinite(event.onset_s + event.duration_s);
-  });
-
-  std::vector<int> all(recording.channels.size());
-  std::iota(all.begin(), all.end(), 0);
-  std::vector<int> triggers;
-  std::ranges::copy_if(all, std::back_inserter(triggers), [&](int c) {
-    const bool wanted =
-        !table && source.triggers != Triggers::kListed && c == named_trigger.value_or(c);
-    return wanted && recording.channels[c].type == ChannelType::kTrigger;
-  });
-  load_channels(source, factors, pick ? pick(recording.channels) : all, triggers);
-  std::ranges::stable_sort(recording.events, {}, &Event::onset_s);
+                         const ChannelPick& pick, const TimePick& when) {
+  const SourceRequest request = request_for(name, inputs, options);
+  OpenedSource opened = open_and_settle(request, options);
+  Recording& recording = opened.source.recording;
+  read_events(opened, request, options);
+  if (!options.keep_bad_stretches()) warn_of_bad_stretches(recording);
+  std::vector<int> picks(recording.channels.size());
+  std::iota(picks.begin(), picks.end(), 0);
+  if (pick) picks = pick(recording.channels);
+  if (!picks.empty()) load_channels(opened, picks, excerpts_to_read(recording, options, when));
+  recording.channels = picked(recording.channels, picks);
   return std::move(recording);
 }
 
-namespace {
-
-std::vector<std::string> with_companions(const std::string& name, Inputs& inputs) {
-  const std::string own = without_last_slash(name);
-  std::vector<std::string> names = is_mff(own, inputs) ? mff_files(own, inputs) : std::vector{name};
-  const std::string head = inputs.has_file(name) ? InputFile(name, inputs).head(128) : "";
-  const std::string extension = extension_of(name);
-  if (is_brainvision_header(head) || extension == ".vhdr" || extension == ".set" ||
-      extension == ".fif") {
-    try {
-      const Source source = open_source({name, inputs});
-      names.insert(names.end(), source.companions.begin(), source.companions.end());
-    } catch (const InputError&) {
-      // It may be a lead field or positions. If not, its faults are better told before an upload.
-      if (extension != ".fif" && extension != ".set") throw;
-    }
-  }
-  for (const char* suffix : {"events.tsv", "channels.tsv", "electrodes.tsv"}) {
-    if (const std::optional<std::string> sidecar = find_sidecar(own, suffix, inputs))
-      names.push_back(*sidecar);
-  }
-  return names;
-}
-
-}  // namespace
-
-std::vector<std::string> files_of(const std::string& name, Inputs& inputs) {
-  std::vector<std::string> names;
-  std::vector<std::string> listed;
-  for (const BidsRecording& recording : list_bids_recordings(name, inputs))
-    listed.push_back(recording.file);
-  if (listed.empty()) {
-    names = with_companions(result_file(name, inputs), inputs);
-    listed = listed_in_manifest(name, inputs);
-  } else if (const auto participants = find_bids_participants(name, inputs)) {
-    names.push_back(*participants);
-  }
-  for (const std::string& file : listed) {
-    try {
-      append(names, with_companions(file, inputs));
-    } catch (const InputError&) {
-      names.push_back(file);  // the job says what is wrong with it, and may go on without it
-    }
-  }
-  return names;
-}
-
-std::string recording_sha256(const std::string& file, Inputs& inputs) {
-  const auto bytes = [&](const std::string& name) {
-    return std::filesystem::file_size(inputs.locate(name));
-  };
-  return inputs.sha256(std::ranges::max(files_of(file, inputs), {}, bytes));
+std::vector<Channel> read_channels(const std::string& name, Inputs& inputs,
+                                   const v1::Reading& options) {
+  return open_and_settle(request_for(name, inputs, options), options).source.recording.channels;
 }
 
 }  // namespace vigil

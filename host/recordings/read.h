@@ -2,11 +2,13 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "host/core/inputs.h"
 #include "host/core/recording.h"
+#include "host/recordings/listing.h"
 
 namespace vigil {
 
@@ -18,16 +20,18 @@ class Reading;
 // and the events alone.
 using ChannelPick = std::function<std::vector<int>(const std::vector<Channel>&)>;
 
-// The recording holds the picked channels only; an empty `pick` loads all of them.
+// Given a recording's events and segments, the stretches to load, in order of their starts; none
+// for all of it. It may add warnings.
+using TimePick = std::function<std::optional<std::vector<TimeSpan>>(Recording&)>;
+
+// The recording holds the picked channels only; an empty `pick` loads all of them. If it holds any,
+// it holds only the picked stretches, and the bad ones are gaps unless the options keep them.
 // Throws InputError.
 Recording read_recording(const std::string& name, Inputs& inputs, const v1::Reading& options,
-                         const ChannelPick& pick = {});
+                         const ChannelPick& pick = {}, const TimePick& when = {});
 
-// Every file that reading `name` may open, itself included, for clients to upload. For an MFF
-// folder, the files in it; for a manifest or a BIDS folder, those of its recordings.
-std::vector<std::string> files_of(const std::string& name, Inputs& inputs);
-
-// The SHA-256 of the largest of the files that make up a recording, which holds its samples.
-std::string recording_sha256(const std::string& file, Inputs& inputs);
+// The channels that read_recording() offers, without looking for events.
+std::vector<Channel> read_channels(const std::string& name, Inputs& inputs,
+                                   const v1::Reading& options);
 
 }  // namespace vigil

@@ -12,13 +12,14 @@
 
 namespace vigil {
 
-std::optional<std::string> find_sidecar(const std::string& recording, std::string_view suffix,
-                                        const Inputs& inputs) {
-  const std::vector<std::string> entities = split(stem_of(base_name(recording)), '_');
-  if (entities.back() != "eeg") return {};
+namespace {
+
+std::optional<std::string> sidecar_in(const std::string& folder,
+                                      const std::vector<std::string>& entities,
+                                      std::string_view suffix, const Inputs& inputs) {
   std::optional<std::string> best;
   std::size_t most = 0;
-  for (const std::string& name : inputs.files_in(folder_of(recording))) {
+  for (const std::string& name : inputs.files_in(folder)) {
     std::vector<std::string> parts = split(base_name(name), '_');
     if (parts.back() != suffix) continue;
     std::erase_if(parts, [&](const std::string& part) {
@@ -26,12 +27,38 @@ std::optional<std::string> find_sidecar(const std::string& recording, std::strin
     });
     const bool applies = std::ranges::all_of(
         parts, [&](auto& part) { return std::ranges::count(entities, part) > 0; });
-    if (applies && parts.size() > most) {
+    if (applies && (!best || parts.size() > most)) {
       best = name;
       most = parts.size();
     }
   }
   return best;
+}
+
+// Whether the folder is one below the top of a data set: eeg, a session's or a participant's. A
+// server cannot see what "." is called, but has only the files that the client found.
+bool lies_below_top(const std::filesystem::path& folder, const Inputs& inputs) {
+  const std::filesystem::path named =
+      inputs.is_local() ? std::filesystem::absolute(folder / ".") : folder / ".";
+  const std::string name = named.lexically_normal().parent_path().filename().string();
+  return name == "eeg" || name.starts_with("ses-") || name.starts_with("sub-") ||
+         (!inputs.is_local() && (name.empty() || name == ".."));
+}
+
+}  // namespace
+
+std::optional<std::string> find_sidecar(const std::string& recording, std::string_view suffix,
+                                        const Inputs& inputs) {
+  const std::vector<std::string> entities = split(stem_of(base_name(recording)), '_');
+  if (entities.back() != "eeg") return {};
+  std::filesystem::path folder = folder_of(recording);
+  for (int level = 0; level < 4; ++level) {
+    if (auto found = sidecar_in(folder, entities, suffix, inputs)) return found;
+    if (!lies_below_top(folder, inputs)) break;
+    folder = (folder / "..").lexically_normal();
+    if (folder == ".") folder.clear();
+  }
+  return {};
 }
 
 void apply_channels_table(const std::string& name, Inputs& inputs, Recording& recording) {

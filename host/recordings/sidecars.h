@@ -10,7 +10,7 @@
 namespace vigil {
 
 // The BIDS file such as "events.tsv" that applies to a recording called sub-..._eeg.*: of those
-// beside it whose entities it all shares, the one with most.
+// whose entities it all shares, in the nearest folder up to the data set's top, the one with most.
 std::optional<std::string> find_sidecar(const std::string& recording, std::string_view suffix,
                                         const Inputs& inputs);
 

@@ -16,8 +16,9 @@ namespace {
 
 std::string electrode_key(std::string_view name) { return lower_case(electrode_name(name)); }
 
+// One that was set aside counts, as it is asked for by name.
 bool is_good_eeg(const Channel& channel) {
-  return channel.type == ChannelType::kEeg && !channel.bad;
+  return (channel.type == ChannelType::kEeg || channel.set_aside) && !channel.bad;
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ std::vector<Channel> pool_electrodes(std::span<const std::vector<Channel>> files
   }
   for (const std::vector<Channel>& channels : files) {
     for (const Channel& channel : channels) {
-      if (is_good_eeg(channel)) add(channel);
+      if (is_good_eeg(channel) && (!channel.set_aside || !chosen.empty())) add(channel);
     }
   }
   if (chosen.empty()) return pooled;
@@ -94,13 +95,17 @@ std::vector<std::string> left_out(std::span<const std::string> electrodes,
 }
 
 Recording load_electrodes(const std::string& file, std::span<const std::string> electrodes,
-                          const v1::Reading& options, const Context& context) {
-  return load_recording(file, options, context, [&](const std::vector<Channel>& offered) {
-    std::vector<int> picked = match_electrodes(electrodes, offered, file);
-    std::erase(picked, kAbsent);
-    std::ranges::sort(picked);
-    return picked;
-  });
+                          const v1::Reading& options, const Context& context,
+                          const TimePick& when) {
+  return load_recording(
+      file, options, context,
+      [&](const std::vector<Channel>& offered) {
+        std::vector<int> picked = match_electrodes(electrodes, offered, file);
+        std::erase(picked, kAbsent);
+        std::ranges::sort(picked);
+        return picked;
+      },
+      when);
 }
 
 }  // namespace vigil

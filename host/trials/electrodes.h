@@ -36,6 +36,7 @@ std::vector<std::string> left_out(std::span<const std::string> electrodes,
 
 // Loads only the channels that are among `electrodes`.
 Recording load_electrodes(const std::string& file, std::span<const std::string> electrodes,
-                          const v1::Reading& options, const Context& context);
+                          const v1::Reading& options, const Context& context,
+                          const TimePick& when = {});
 
 }  // namespace vigil

@@ -5,15 +5,27 @@
 
 namespace vigil {
 
+std::vector<double> resample_segment(std::span<const float> signal, const Segment& segment,
+                                     const Resampler& resampler) {
+  const std::span<const float> own = signal.subspan(segment.first_sample, segment.samples);
+  if (segment.unread % resampler.down() == 0) return resampler.apply(own);
+  std::vector<float> from_grid(segment.unread % resampler.down(), own[0]);
+  from_grid.insert(from_grid.end(), own.begin(), own.end());
+  return resampler.apply(from_grid);
+}
+
 std::optional<CuePlace> place_cue(const Recording& recording, const Resampler& resampler,
                                   double onset_s, const TrialRequest& request) {
   for (std::size_t index = 0; index < recording.segments.size(); ++index) {
     const Segment& segment = recording.segments[index];
     // To the nanosecond: a cue often falls midway between two samples, and the subtraction's last
     // digit must not decide which it gets.
-    const double since_start_s = std::round((onset_s - segment.start_s) * 1e9) / 1e9;
-    const double sample = std::nearbyint(since_start_s * resampler.rate_hz());
-    const auto length = static_cast<double>(resampler.output_length(segment.samples));
+    const double start_s = segment.start_s - segment.unread / recording.rate_hz;
+    const double since_start_s = std::round((onset_s - start_s) * 1e9) / 1e9;
+    const std::int64_t skipped = segment.unread / resampler.down() * resampler.up();
+    const double sample = std::nearbyint(since_start_s * resampler.rate_hz()) - skipped;
+    const auto length = static_cast<double>(
+        resampler.output_length(segment.unread % resampler.down() + segment.samples));
     if (sample + request.first >= 0 && sample + request.end <= length) {
       return CuePlace{index, static_cast<std::int64_t>(sample)};
     }

@@ -16,6 +16,11 @@ struct CuePlace {
   std::int64_t sample;
 };
 
+// An excerpt is resampled on the grid of the signal that it was cut from, so that its trials do not
+// depend on what was read.
+std::vector<double> resample_segment(std::span<const float> signal, const Segment& segment,
+                                     const Resampler& resampler);
+
 // None if the requested samples do not lie within one segment.
 std::optional<CuePlace> place_cue(const Recording& recording, const Resampler& resampler,
                                   double onset_s, const TrialRequest& request);

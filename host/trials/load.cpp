@@ -6,7 +6,9 @@
 #include "host/core/errors.h"
 #include "host/core/vectors.h"
 #include "host/numerics/signal/resample.h"
+#include "host/recordings/events/labels.h"
 #include "host/trials/channel_sets.h"
+#include "host/trials/cues.h"
 #include "kernels/parallel.h"
 #include "vigil/v1/reading.pb.h"
 
@@ -42,6 +44,29 @@ void keep_wanted(Recording& recording, const std::vector<int>& read,
   }
 }
 
+// Cleaning judges channels and finds blinks from all that was read, so it gets all of a recording
+// of ordinary length. Of a longer one it gets a margin around each stretch, in which filters
+// settle.
+std::optional<std::vector<TimeSpan>> with_margins(std::optional<std::vector<TimeSpan>> spans,
+                                                  const CleaningOptions& cleaning,
+                                                  Recording& recording) {
+  constexpr double kLongestCleanedWholeS = 3600;
+  const bool cleans = cleaning.band_hz || !cleaning.notches_hz.empty() || cleaning.remove_blinks ||
+                      !cleaning.bad_criteria.empty() || cleaning.max_variance_uv2 ||
+                      cleaning.interpolation || !cleaning.reference.empty();
+  if (!spans || !cleans) return spans;
+  if (recording.samples() <= kLongestCleanedWholeS * recording.rate_hz) return {};
+  const double low_hz = cleaning.band_hz ? (*cleaning.band_hz)[0] : 0;
+  const double margin_s =
+      10 + (low_hz > 0 ? 5 / low_hz : 0) + 5.0 * static_cast<double>(cleaning.notches_hz.size());
+  for (TimeSpan& span : *spans) span = {span.start_s - margin_s, span.end_s + margin_s};
+  recording.cleaning.push_back(fmt::format(
+      "{}: lasts over an hour, so only the trials and {:.0f} s on either side were read "
+      "and cleaned.",
+      recording.name, margin_s));
+  return spans;
+}
+
 // Each new sample takes the code of largest size among the old ones that it stands for.
 std::vector<double> resample_trigger(std::span<const float> codes, const Resampler& resampler) {
   std::vector<double> out(resampler.output_length(std::ssize(codes)));
@@ -59,33 +84,36 @@ std::vector<double> resample_trigger(std::span<const float> codes, const Resampl
 
 std::vector<Channel> list_channels(const std::string& name, const v1::Reading& options,
                                    const Context& context) {
-  std::vector<Channel> channels;
-  read_recording(name, context.inputs, options, [&](const std::vector<Channel>& offered) {
-    channels = offered;
-    return std::vector<int>();
-  });
-  return channels_after_cleaning(channels, cleaning_options(options.cleaning()), name);
+  return channels_after_cleaning(read_channels(name, context.inputs, options),
+                                 cleaning_options(options.cleaning()), name);
 }
 
 Recording load_recording(const std::string& name, const v1::Reading& options,
-                         const Context& context, const ChannelPick& pick) {
+                         const Context& context, const ChannelPick& pick, const TimePick& when) {
   return load_recording(
-      name, options, context.inputs, [&] { context.check_cancelled(); }, pick);
+      name, options, context.inputs, [&] { context.check_cancelled(); }, pick, when);
 }
 
 Recording load_recording(const std::string& name, const v1::Reading& options, Inputs& inputs,
-                         const Heartbeat& heartbeat, const ChannelPick& pick) {
+                         const Heartbeat& heartbeat, const ChannelPick& pick,
+                         const TimePick& when) {
   heartbeat();
   const CleaningOptions cleaning = cleaning_options(options.cleaning());
   std::vector<int> wanted;
   std::vector<int> read;
-  Recording recording =
-      read_recording(name, inputs, options, [&](const std::vector<Channel>& offered) {
-        wanted.resize(offered.size());
-        std::iota(wanted.begin(), wanted.end(), 0);
-        if (pick) wanted = pick(channels_after_cleaning(offered, cleaning, name));
-        return read = channels_for_cleaning(offered, wanted, cleaning, name);
-      });
+  const ChannelPick for_cleaning = [&](const std::vector<Channel>& offered) {
+    wanted.resize(offered.size());
+    std::iota(wanted.begin(), wanted.end(), 0);
+    if (pick) wanted = pick(channels_after_cleaning(offered, cleaning, name));
+    return read = channels_for_cleaning(offered, wanted, cleaning, name);
+  };
+  Recording recording = read_recording(name, inputs, options, for_cleaning, [&](Recording& header) {
+    return with_margins(when ? when(header) : std::nullopt, cleaning, header);
+  });
+  for (std::size_t i = 0; i < read.size() && pick; ++i) {
+    if (recording.channels[i].set_aside && std::ranges::binary_search(wanted, read[i]))
+      recording.channels[i].type = ChannelType::kEeg;
+  }
   clean(recording, cleaning, heartbeat);
   keep_wanted(recording, read, wanted);
   return recording;
@@ -96,6 +124,16 @@ ChannelPick pick_named(std::vector<std::string> names, std::string file) {
     std::vector<int> indices = require_channels(offered, names, file);
     std::ranges::sort(indices);
     return indices;
+  };
+}
+
+TimePick around_cues(std::vector<std::string> classes, double before_s, double after_s) {
+  return [classes = std::move(classes), before_s, after_s](Recording& header) {
+    append(header.warnings, near_misses(header, classes));
+    std::vector<TimeSpan> spans;
+    for (const Trial& trial : find_cues(header, 0, classes, 0))
+      spans.push_back({trial.cue.onset_s - before_s, trial.cue.onset_s + after_s});
+    return std::optional(std::move(spans));
   };
 }
 

@@ -43,10 +43,10 @@ std::vector<std::int64_t> epoch_starts(const Recording& recording, const EpochRu
     const double offset_s =
         rule.centre_s + (static_cast<double>(epoch % rule.per_event) - 0.5) * rule.length_s;
     for (const Segment& segment : recording.segments) {
-      const double first =
-          std::nearbyint((cues[epoch / rule.per_event].cue.onset_s - segment.start_s) *
-                         recording.rate_hz) +
-          std::nearbyint(offset_s * recording.rate_hz);
+      const double first = std::nearbyint((cues[epoch / rule.per_event].cue.onset_s -
+                                           (segment.start_s - segment.unread / recording.rate_hz)) *
+                                          recording.rate_hz) -
+                           segment.unread + std::nearbyint(offset_s * recording.rate_hz);
       if (first < 0 || first + samples > static_cast<double>(segment.samples)) continue;
       starts.push_back(segment.first_sample + static_cast<std::int64_t>(first));
       break;
@@ -133,6 +133,14 @@ std::vector<std::int64_t> screen_epochs(const Recording& recording, const EpochR
 }
 
 }  // namespace
+
+TimePick around_epochs(const EpochRule& rule) {
+  if (rule.classes.empty()) return {};
+  constexpr double kRoundingS = 1;
+  const double first_s = rule.centre_s - rule.length_s / 2;
+  return around_cues(rule.classes, kRoundingS - first_s,
+                     first_s + rule.per_event * rule.length_s + kRoundingS);
+}
 
 Epochs cut_epochs(const Recording& recording, std::span<const std::string> electrodes,
                   const EpochRule& rule, std::vector<std::string>& warnings) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "host/core/recording.h"
+#include "host/recordings/read.h"
 
 namespace vigil {
 
@@ -26,6 +27,9 @@ struct Epochs {
   std::vector<std::uint8_t> used;  // [electrode]
   std::vector<float> signal;       // [epoch][electrode][sample], zero where unused
 };
+
+// Picks what cut_epochs() needs of a recording.
+TimePick around_epochs(const EpochRule& rule);
 
 // An electrode that is absent, or is flat or missing in more than a quarter of the epochs, is not
 // used; otherwise those epochs are left out. So is an epoch that shares more than a twentieth of

@@ -8,6 +8,7 @@
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/recordings/channels/names.h"
+#include "host/recordings/events/labels.h"
 #include "host/trials/channel_sets.h"
 #include "host/trials/cues.h"
 #include "host/trials/epoch.h"
@@ -35,8 +36,10 @@ class TrialCutter {
 
   Trials cut() {
     for (std::size_t file = 0; file < request_.files.size(); ++file) add_file(file);
-    if (!request_.one_of_several)
+    if (!request_.one_of_several) {
       require_every_class(cues_, request_.classes, events_, request_.files);
+      if (cut_.trials.empty() && !stray_cues_.empty()) throw InputError("{}", stray_cues_);
+    }
     leave_out_faulty_channels();
     leave_out_faulty_trials();
     if (const auto limit_uv = rejection_threshold_uv(options_)) reject_by_amplitude(*limit_uv);
@@ -46,23 +49,39 @@ class TrialCutter {
   }
 
  private:
-  Recording load(const std::string& name) const {
-    Recording recording =
-        load_recording(name, options_, context_, pick_named(request_.channels, name));
-    if (recording.rate_hz < kLowestFileRateHz || recording.rate_hz > kHighestFileRateHz) {
+  // Called with the whole recording's events and segments, before any sample is read.
+  std::optional<std::vector<TimeSpan>> plan_reading(Recording& header) {
+    if (header.rate_hz < kLowestFileRateHz || header.rate_hz > kHighestFileRateHz) {
       throw InputError(
-          "{}: its rate is {:g} Hz; {:g} to {:g} Hz can be analysed. Check the header.", name,
-          recording.rate_hz, kLowestFileRateHz, kHighestFileRateHz);
+          "{}: its rate is {:g} Hz; {:g} to {:g} Hz can be analysed. Check the header.",
+          header.name, header.rate_hz, kLowestFileRateHz, kHighestFileRateHz);
     }
-    return recording;
+    std::vector<Event> outside;
+    const std::vector<Trial> cues = find_cues(header, 0, request_.classes, 0);
+    for (const Trial& cue : cues) {
+      if (lies_outside(header, cue.cue)) outside.push_back(cue.cue);
+    }
+    if (!cues.empty() && outside.size() == cues.size())
+      stray_cues_ = header.name + ": " + describe_outside(header, outside);
+    resampler_.emplace(header.rate_hz, request_.rate_hz, request_.phase);
+    // The filter's reach, and room for rounding.
+    const double reach_s = (resampler_->history() + 2) / header.rate_hz + 2 / request_.rate_hz;
+    const double step_s = 1 / resampler_->rate_hz();
+    return around_cues(request_.classes, (request_.lead_in - request_.first) * step_s + reach_s,
+                       (request_.end + request_.lead_out) * step_s + reach_s)(header);
   }
 
   void add_file(std::size_t file) {
-    const Recording recording = load(request_.files[file]);
+    const std::string& name = request_.files[file];
+    resampler_.reset();
+    Recording recording =
+        load_recording(name, options_, context_, pick_named(request_.channels, name),
+                       [this](Recording& header) { return plan_reading(header); });
+    if (!resampler_) plan_reading(recording);  // no channel was asked for
     append_new(cut_.warnings, recording.warnings);
     append_new(cut_.cleaning, recording.cleaning);
     events_.insert(events_.end(), recording.events.begin(), recording.events.end());
-    const Resampler resampler(recording.rate_hz, request_.rate_hz, request_.phase);
+    const Resampler& resampler = resampler_.value();
     cut_.resampling_taps.push_back(resampler.taps());
 
     const std::size_t first_trial = cut_.trials.size();
@@ -134,9 +153,8 @@ class TrialCutter {
     std::vector<double> resampled;
     for (std::size_t i = 0; i < places.size(); ++i) {
       if (i == 0 || places[i].segment != places[i - 1].segment) {
-        const Segment& segment = recording.segments[places[i].segment];
-        resampled = resampler.apply(
-            std::span(recording.signals[source]).subspan(segment.first_sample, segment.samples));
+        resampled = resample_segment(recording.signals[source],
+                                     recording.segments[places[i].segment], resampler);
       }
       const auto epoch =
           std::span(cut_.epochs[first_trial + i]).subspan(channel * cut_.samples, cut_.samples);
@@ -262,6 +280,8 @@ class TrialCutter {
   Trials cut_;
   std::vector<Trial> cues_;
   std::vector<Event> events_;
+  std::optional<Resampler> resampler_;           // of the file in hand
+  std::string stray_cues_;                       // set if all of a file's cues lie outside it
   std::vector<std::vector<EpochFault>> faults_;  // [trial][channel]
 };
 

@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 #include "host/core/errors.h"
-#include "host/recordings/events_table.h"
+#include "host/recordings/events/events_table.h"
 #include "host/recordings/positions/positions.h"
 #include "host/recordings/read.h"
 #include "vigil/v1/reading.pb.h"
@@ -25,8 +25,7 @@ void insist(bool holds, const char* what) {
 }
 
 // Analyses index the signals by the segments without looking again.
-void read_sound_recording(const std::string& name, Inputs& inputs) {
-  const Recording recording = read_recording(name, inputs, {});
+void insist_on_sound(const Recording& recording) {
   insist(recording.signals.size() == recording.channels.size(), "a channel has no signal");
   insist(recording.channels.empty() || (recording.rate_hz > 0 && recording.samples() > 0),
          "no samples");
@@ -40,8 +39,16 @@ void read_sound_recording(const std::string& name, Inputs& inputs) {
   }
 }
 
+void read_sound_recording(const std::string& name, Inputs& inputs) {
+  insist_on_sound(read_recording(name, inputs, {}));
+  insist_on_sound(read_recording(name, inputs, {}, {}, [](Recording&) {
+    return std::optional(std::vector<TimeSpan>{{0.02, 0.33}, {0.9, 1.5}});
+  }));
+}
+
 void read_as_events(const std::string& name, Inputs& inputs) {
-  Recording recording{.name = "a.edf", .rate_hz = 100, .segments = {{0, 1000, 0}}};
+  Recording recording{
+      .name = "a.edf", .rate_hz = 100, .segments = {{0, 1000, 0}}, .start_time_s = 36000};
   read_events_table(name, "", inputs, recording);
 }
 
@@ -59,6 +66,12 @@ const FuzzTarget& chosen_target() {
       {"edf", {{"a.edf"}, {"a.edf"}}},
       {"gdf", {{"a.gdf"}, {"a.gdf"}}},
       {"brainvision", {{"a.vhdr", "a.vmrk", "a.eeg"}, {"a.vhdr"}}},
+      {"vamp", {{"a.ahdr", "a.amrk", "a.eeg"}, {"a.ahdr"}}},
+      {"fieldtrip", {{"a.mat"}, {"a.mat"}}},
+      {"grecorder", {{"a.hdf5"}, {"a.hdf5"}}},
+      {"openbci", {{"a.txt"}, {"a.txt"}}},
+      {"triggers", {{"a.edf"}, {"a.edf"}}},
+      {"vendors", {{"a.dat", "a.dap", "a.lay"}, {"a.dat", "a.dap", "a.lay"}}},
       {"mat", {{"a.set", "a.fdt"}, {"a.set"}}},
       {"egi", {{"a.raw"}, {"a.raw"}}},
       {"mff",

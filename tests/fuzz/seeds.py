@@ -60,6 +60,7 @@ def xlsx_seeds(folder):
     book = openpyxl.Workbook()
     for row in EVENTS:
         book.active.append(row)
+    book.active.merge_cells("A2:A3")
     book.save(folder / "a.xlsx")
     stored = io.BytesIO()
     with zipfile.ZipFile(folder / "a.xlsx") as packed, zipfile.ZipFile(stored, "w") as out:
@@ -69,6 +70,34 @@ def xlsx_seeds(folder):
     return [joined(folder / "a.xlsx"), stored.getvalue()]
 
 
+def headset_seeds(folder):
+    ahdr = writers.brainvision(folder / "a.ahdr", common="MarkerFile=a.amrk", data=bytes(160))
+    marked = {"artfctdef": {"visual": {"artifact": [[2.0, 3.0]]}}, "event": {"sample": 2.0}}
+    trials = [SIGNAL[:, :9], SIGNAL[:, 9:18]]
+    structures = [
+        writers.fieldtrip_fields(trials[:1], cfg=marked),
+        writers.fieldtrip_fields(trials, trialinfo=[[1], [2]], sampleinfo=[[1, 9], [10, 18]]),
+    ]
+    counts = np.r_[250:262, 270:280]
+    gui = writers.openbci(folder / "a.txt", counts, SIGNAL[:, :22], counts == 255)
+    card = "".join(f"{count % 256:02X}{',FFE3A1' * 8}\n" for count in counts)
+    ragged = "".join(f"{c % 256}{',1.5' * (8 if c % 3 else 11)}\n" for c in counts)
+    codes = np.tile(np.repeat([0, 1, 3, 259, 3, 0, 2, 0, 2], [20, 1, 9, 5, 5, 9, 2, 1, 8]), 5)
+    analog = (3000 * (codes > 0) + np.arange(300) * 7 % 11, "V", 0.001)
+    notes = [(0.5, "BAD_x", 0.3), (1, "a@@C3"), (2, "右手".encode("cp932"))]
+    return {
+        "vamp": [joined(ahdr, "[Marker Infos]\nMk1=Bad Interval,,2,3,1", ahdr.with_suffix(".eeg"))],
+        "fieldtrip": [joined(writers.mat(folder / "a.mat", False, data=d)) for d in structures],
+        "grecorder": [joined(writers.grecorder(folder / "a.hdf5"))],
+        "openbci": [joined(gui), card.encode(), ragged.encode()],
+        "triggers": [
+            joined(writers.edf(folder / "a.edf", {"TRIG": trigger}, notes=notes, joined=True))
+            for trigger in (codes, analog)
+        ],
+        "vendors": [joined("EEG-1100C V01.00"), joined("x", "DATA_PARAMETERS", "[FileInfo]")],
+    }
+
+
 def all_seeds(folder):
     mff = writers.mff(folder / "a.mff")
     sensor = "<sensor><number>1</number><x>1</x></sensor>"
@@ -76,7 +105,7 @@ def all_seeds(folder):
     edf = write_edf(
         folder / "a.edf", SIGNAL[:, :20], 10, ["C3", "Cz", "Status"], [(1, "a")], [0, 5]
     )
-    return {
+    return headset_seeds(folder) | {
         "edf": [joined(edf), b"\xffBIOSEMI" + joined(edf)[8:]],
         "gdf": [joined(writers.gdf(folder / "a.gdf", version)) for version in ("1.25", "2.22")],
         "brainvision": list(brainvision_seeds(folder)),
@@ -110,6 +139,7 @@ def all_seeds(folder):
         "table": [
             table.encode(),
             table.encode("utf-16"),
+            "time;label\n10:00:01;левая\n10:00:02,5;1-2\n10:00:03;5 %\nTotal;3\n".encode("cp1251"),
             b'sep=;\nT\nsample;label\n1.234,5;"a""b"\n',
         ],
         "xlsx": xlsx_seeds(folder),

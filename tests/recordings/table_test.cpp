@@ -1,7 +1,7 @@
 #include "host/recordings/tables/table.h"
 
 #include "host/recordings/channels/names.h"
-#include "host/recordings/events_table.h"
+#include "host/recordings/events/events_table.h"
 #include "host/recordings/formats/fif_tags.h"
 #include "host/recordings/mat/mat.h"
 #include "tests/support/errors.h"
@@ -88,7 +88,7 @@ TEST(EventsTable, GivesEachRecordingItsRows) {
   EXPECT_EQ(recording.events[0].category, "biography");
   EXPECT_EQ(recording.events[1].block, "2");
   EXPECT_EQ(recording.events[1].question, "Q2");
-  EXPECT_THAT(recording.warnings, ElementsAre(HasSubstr("row 4: YES was read as yes")));
+  EXPECT_THAT(recording.warnings, ElementsAre(HasSubstr("read \"YES\" as \"yes\"")));
   const std::vector<std::string> tables{"run10_events.tsv", "run1_events.tsv"};
   EXPECT_EQ(events_table_for("data/run1.edf", tables), "run1_events.tsv");
   EXPECT_THAT([&] { events_table_for("run2.edf", tables); }, Refuses("run2_events.tsv"));

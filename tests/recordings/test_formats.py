@@ -239,9 +239,7 @@ def test_events_from_a_workbook(tmp_path):
     assert convert(path, "--events", tmp_path / "cues.xlsx").events == [(0.3, "é"), (1, "2")]
     sheet.append([datetime.time(0, 1, 30), None, "late"])
     book.save(tmp_path / "cues.xlsx")
-    assert 'row 7: Onset (s) is "00:01:30"' in refusal(
-        "info", path, "--events", tmp_path / "cues.xlsx"
-    )
+    assert convert(path, "--events", tmp_path / "cues.xlsx").events[-1] == (90, "late")
 
 
 def test_bids_sidecars(tmp_path):

@@ -20,6 +20,7 @@ CONTINUOUS = [
     "brainvision/test.vhdr",
     "brainvision/test_old_layout_latin1_software_filter.vhdr",
     "brainvision/test_units.vhdr",
+    "brainvision/test_VAmp.ahdr",
     "brainvision/testv2.vhdr",
     "edf/chtypes_edf.edf",
     "edf/duplicate_channel_labels.edf",
@@ -106,7 +107,7 @@ def test_events(public_data, name):
     expected = []
     for note in raw.annotations:
         label = note["description"]
-        if path.suffix == ".vhdr" and label not in ours.labels:
+        if path.suffix in (".vhdr", ".ahdr") and label not in ours.labels:
             # vigil gives the marker's type only where the description alone would not do.
             kind, _, description = label.partition("/")
             label = description or kind
@@ -146,6 +147,19 @@ def test_epochs(public_data, name):
     assert joined == [names[code] for code in epochs.events[:, 2]]
     locked = np.array(ours.segment_starts) - epochs.tmin
     assert np.abs(ours.onsets - locked[:, None]).min(axis=1).max() < 1e-6
+
+
+@pytest.mark.parametrize("version", ["v7", "v73"])
+def test_fieldtrip(public_data, version):
+    path = public_data(f"formats/fieldtrip/raw_{version}.mat")
+    raw, ours = mne.io.read_raw_fieldtrip(path, None), convert(path)
+    assert (ours.channels, ours.rate) == (raw.ch_names, raw.info["sfreq"])
+    assert_allclose(ours.data, raw.get_data(), rtol=3e-7)  # MNE leaves them in the file's unit
+    path = public_data(f"formats/fieldtrip/epoched_{version}.mat")
+    epochs, ours = mne.read_epochs_fieldtrip(path, None), convert(path)
+    assert (ours.channels, ours.epoch_start) == (epochs.ch_names, pytest.approx(epochs.tmin))
+    assert ours.labels == [str(code) for code in epochs.events[:, 2]]
+    assert_allclose(ours.data, epochs.get_data(), rtol=3e-7)
 
 
 @pytest.mark.parametrize("name", ["minimal", "empty_streams", "clock_resets"])

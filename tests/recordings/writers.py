@@ -29,6 +29,87 @@ def brainvision(path, signal=SIGNAL, names=NAMES, common="", scale="1,µV", mark
     return path
 
 
+def edf(path, signals, rate=RATE, notes=(), start="01.01.2000.00.00", joined=False):
+    """`signals` gives each name its stored integers, or these with a unit and a gain.
+
+    Notes are (onset, text) or (onset, text, duration), and text may be bytes. With `joined` no NUL
+    follows a record's stamp.
+    """
+    lanes = {n: s if isinstance(s, tuple) else (s, "uV", 1) for n, s in signals.items()}
+    records = min((len(lane[0]) for lane in lanes.values()), default=rate) // rate
+    lists = [f"+{r}\x14\x14".encode() + (b"" if joined else b"\0") for r in range(records)]
+    for index, (onset, text, *duration) in enumerate(notes):
+        stamp = "\x15".join([f"{onset:+}" if onset is not None else "", *map(str, duration)])
+        text = text if isinstance(text, bytes) else text.encode()
+        lists[index % records] += stamp.encode() + b"\x14" + text + b"\x14\0"
+    width = max(map(len, lists)) // 2 + 1
+    rows = [
+        (name, unit, f"{-32000 * gain:g}", f"{32000 * gain:g}", len(stored) // records)
+        for name, (stored, unit, gain) in lanes.items()
+    ] + [("EDF Annotations", "", -1, 1, width)]
+    names, units, lows, highs, counts = zip(*rows, strict=True)
+    n = len(rows)
+    head = f"{0:<168}{start}{256 * (n + 1):<8}{'EDF+C':44}{records:<8}{1:<8}{n:<4}"
+    fields = [(names, 16), ([""] * n, 80), (units, 8), (lows, 8), (highs, 8), ([-32000] * n, 8)]
+    for values, size in [*fields, ([32000] * n, 8), ([""] * n, 80), (counts, 8), ([""] * n, 32)]:
+        head += "".join(f"{value:<{size}}" for value in values)
+    blocks = [np.rint(lane[0]).astype("<i2").reshape(records, -1) for lane in lanes.values()]
+    packed = b"".join(each.ljust(2 * width, b"\0") for each in lists)
+    blocks.append(np.frombuffer(packed, "<i2").reshape(records, -1))
+    path.write_bytes(head.encode() + np.hstack(blocks).tobytes())
+    return path
+
+
+def fieldtrip_fields(trials, first_s=0.0, **more):
+    def cell(items):
+        held = np.empty((1, len(items)), object)
+        for index, item in enumerate(items):
+            held[0, index] = item
+        return held
+
+    times = [first_s + np.arange(trial.shape[1])[None] / RATE for trial in trials]
+    return {"label": cell(NAMES).T, "trial": cell(trials), "time": cell(times)} | more
+
+
+def grecorder(path, described=True):
+    """A pulse on each of two lines, with its rising and its falling edge."""
+    channels = "".join(
+        f"<ChannelProperties><ChannelName>{name}</ChannelName></ChannelProperties>"
+        for name in (NAMES if described else [])
+    )
+    kinds = "".join(
+        f"<AsynchronSignalDescription><Name>{name}</Name><ID>{number}</ID>"
+        "</AsynchronSignalDescription>"
+        for number, name in ((7, "left"), (8, "right"))
+    )
+    with h5py.File(path, "w") as file:
+        file["RawData/Samples"] = SIGNAL.T.astype("f4")
+        file["RawData/AcquisitionTaskDescription"] = [
+            f"<AcquisitionTaskDescription><SamplingFrequency>{RATE}</SamplingFrequency>"
+            f"<ChannelProperties>{channels}</ChannelProperties></AcquisitionTaskDescription>"
+        ]
+        file["AsynchronData/Time"] = [[50], [60], [150], [160]]
+        file["AsynchronData/TypeID"] = [[7], [7], [8], [8]]
+        file["AsynchronData/Value"] = [[1], [0], [1], [0]]
+        if described:
+            file["AsynchronData/AsynchronSignalTypes"] = [f"<Array>{kinds}</Array>"]
+    return path
+
+
+def openbci(path, counts, eeg, markers):
+    """As version 5 of the OpenBCI GUI writes it."""
+    names = [f"EXG Channel {c}" for c in range(len(eeg))]
+    names += ["Accel Channel 0", "Other", "Other", "Timestamp", "Marker Channel"]
+    lines = ["%OpenBCI Raw EXG Data", f"%Number of channels = {len(eeg)}", "%Sample Rate = 250 Hz"]
+    lines.append(", ".join(["Sample Index", *names, "Timestamp (Formatted)"]))
+    for count, row, marker in zip(counts, eeg.T, markers, strict=True):
+        stamp = 1.6e9 + count // 10 / 25
+        cells = [count % 256, *row, 0.5, count * 7 % 255, count * 37 % 255, stamp, marker]
+        lines.append(", ".join(str(float(cell)) for cell in cells) + ", 2022-01-01 10:00:00.000")
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
 def gdf(path, version, signal=SIGNAL, events=((51, 769, 10),), records=2):
     """Two records of int16 at 0.1 uV a step. Events are (position from 1, code, duration)."""
     n, first = len(signal), version.startswith("1")
@@ -132,8 +213,9 @@ def xdf_stream(number, name, kind, form, rate, stamps, samples, offsets=()):
     body = struct.pack("<BI", 4, len(stamps))
     for stamp, sample in zip(stamps, samples, strict=True):
         text = form == "string"
+        stored = "<i4" if form == "int32" else "<f4"
         values = (
-            bytes([1, len(sample)]) + sample.encode() if text else sample.astype("<f4").tobytes()
+            bytes([1, len(sample)]) + sample.encode() if text else sample.astype(stored).tobytes()
         )
         body += struct.pack("<Bd", 8, stamp) + values
     clock = b"".join(chunk(4, struct.pack("<dd", *pair)) for pair in offsets)

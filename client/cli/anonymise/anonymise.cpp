@@ -190,7 +190,10 @@ class Anonymiser {
   fs::path clean_hdf5(const std::string& file, const fs::path& copy) {
     const hdf5::Node root = hdf5::Node::open(file, file);
     if (root.find("data") && root.find("channels")) {
-      Recording recording = read_recording(file, inputs_, v1::Reading());
+      v1::Reading whole;
+      whole.set_keep_bad_stretches(true);
+      whole.set_keep_unplaced(true);
+      Recording recording = read_recording(file, inputs_, whole);
       write_anonymous_recording(recording, copy);
       append(dropped_warnings_, recording.warnings);
       return copy;
@@ -259,6 +262,7 @@ v1::AnonymousJob anonymise(const v1::JobSpec& spec, const fs::path& folder) {
 void write_anonymous_recording(Recording& recording, const fs::path& destination) {
   const std::string name = std::exchange(recording.name, "anonymised");
   std::vector<std::string> warnings = std::exchange(recording.warnings, {});
+  recording.start_time_s.reset();
   for (std::string& step : recording.cleaning) replace_all(step, name, recording.name);
   write_hdf5_recording(recording, destination);
   recording.name = name;

@@ -5,11 +5,11 @@
 #include <set>
 #include <thread>
 
-#include "client/cli/cluster/process.h"
 #include "client/cli/cluster/slurm.h"
 #include "client/cli/long_run.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
+#include "host/core/system/process.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
 #include "host/core/whole_file.h"

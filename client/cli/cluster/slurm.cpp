@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "client/cli/cluster/process.h"
 #include "host/core/errors.h"
+#include "host/core/system/process.h"
 #include "host/core/text.h"
 
 namespace vigil::cli::slurm {

@@ -10,6 +10,7 @@
 #include "client/cli/output_folder.h"
 #include "client/cli/remote/remote_run.h"
 #include "client/cli/spec_flags.h"
+#include "client/cli/study_draft.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/core/vectors.h"
@@ -37,6 +38,7 @@ void check_one_way_to_run(const Arguments& arguments) {
 void run_analysis(const Analysis& analysis, Arguments arguments) {
   const std::unique_ptr<Message> spec = read_spec(*analysis.empty_spec, arguments);
   check_one_way_to_run(arguments);
+  if (draft_study_table(analysis, *spec, arguments)) return;
   const bool resumes =
       !arguments.has("server") && (analysis.traits.always_resumes || arguments.has("resume") ||
                                    arguments.has("shard") || arguments.has("slurm"));

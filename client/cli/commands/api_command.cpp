@@ -1,4 +1,6 @@
 // What clients in other languages ask of the program, so that they hold no copy of it.
+#include <fmt/core.h>
+
 #include <cstdio>
 #include <iostream>
 #include <iterator>
@@ -11,6 +13,7 @@
 #include "host/jobs/envelope.h"
 #include "host/jobs/json.h"
 #include "host/jobs/spec.h"
+#include "host/recordings/listing.h"
 #include "vigil/v1/job.pb.h"
 
 namespace vigil::cli {
@@ -47,6 +50,20 @@ void print_files_to_upload(const Arguments&) {
   }
 }
 
+void print_upload_paths(const Arguments& arguments) {
+  Inputs inputs;
+  int copies = 0;
+  for (std::string name; std::getline(std::cin, name, '\0');) {
+    std::filesystem::path path = upload_path(name, inputs);
+    if (path != name) {
+      const std::string copy = fmt::format("{}/converted-{}.h5", arguments.text("out"), ++copies);
+      std::filesystem::copy_file(path, copy);
+      path = copy;
+    }
+    std::fwrite(path.c_str(), 1, path.string().size() + 1, stdout);
+  }
+}
+
 const Registration api_command([] {
   return std::vector<Command>{
       {"api",
@@ -67,6 +84,11 @@ const Registration api_command([] {
          "it, each ended by a NUL byte.",
          {},
          print_files_to_upload},
+        {"paths",
+         "Read the names of files to upload, each ended by a NUL byte, and print likewise where "
+         "the bytes to send for each are. A vendor's recording is converted first.",
+         {{.name = "out", .value_name = "DIR", .help = "An empty folder.", .required = true}},
+         print_upload_paths},
         {"reference", "Print every command's help as Markdown.", {}, [](const Arguments&) {
            std::fputs(command_reference(registered_commands()).c_str(), stdout);
          }}}}};

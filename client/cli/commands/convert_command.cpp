@@ -45,8 +45,12 @@ Recording load_for_conversion(const v1::ConvertSpec& spec, const Heartbeat& hear
   const std::vector<std::string> names(spec.channels().begin(), spec.channels().end());
   const ChannelPick pick = pick_named(names, spec.file());
   Inputs inputs;
-  Recording recording = load_recording(spec.file(), spec.reading(), inputs, heartbeat,
-                                       names.empty() ? nullptr : pick);
+  // The file keeps the samples of bad stretches, and their marks, so that an analysis can leave
+  // them out.
+  v1::Reading reading = spec.reading();
+  reading.set_keep_bad_stretches(true);
+  Recording recording =
+      load_recording(spec.file(), reading, inputs, heartbeat, names.empty() ? nullptr : pick);
   if (spec.has_rate()) resample_recording(recording, spec.rate(), heartbeat);
   return recording;
 }

@@ -7,9 +7,9 @@
 
 #include "client/cli/command.h"
 #include "client/cli/commands/operator_flags.h"
-#include "client/cli/temporary_folder.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
+#include "host/core/system/temporary_folder.h"
 #include "host/server/server.h"
 #include "kernels/parallel.h"
 

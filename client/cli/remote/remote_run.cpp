@@ -4,13 +4,14 @@
 
 #include "client/cli/anonymise/anonymise.h"
 #include "client/cli/output_folder.h"
-#include "client/cli/temporary_folder.h"
 #include "client/cli/terminal.h"
 #include "host/core/errors.h"
 #include "host/core/sha256.h"
+#include "host/core/system/temporary_folder.h"
 #include "host/core/text.h"
 #include "host/jobs/envelope.h"
 #include "host/jobs/json.h"
+#include "host/recordings/listing.h"
 #include "host/server/common/refusal.h"
 #include "host/server/common/stamps.h"
 
@@ -32,7 +33,8 @@ v1::Job submit(Connection& server, const v1::JobSpec& spec, const UploadPaths& p
 
 UploadPaths own_files(const Message& spec) {
   UploadPaths paths;
-  for (const std::string& name : files_to_upload(spec)) paths[name] = name;
+  Inputs inputs;
+  for (const std::string& name : files_to_upload(spec)) paths[name] = upload_path(name, inputs);
   return paths;
 }
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import weakref
 from importlib import metadata
@@ -35,7 +36,11 @@ def find_program() -> str:
 def ask(*words: str, text: str = "") -> bytes:
     """What the program prints, given `text` on its standard input."""
     done = subprocess.run(
-        [find_program(), *words], input=text.encode(), capture_output=True, check=False
+        [find_program(), *words],
+        input=text.encode(),
+        capture_output=True,
+        check=False,
+        env={"VIGIL_PYTHON": sys.executable, **os.environ},
     )
     if done.returncode == 0:
         return done.stdout

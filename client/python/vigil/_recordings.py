@@ -9,6 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from vigil._program import ask
 from vigil.errors import InputError
 
 # Named as in MNE.
@@ -47,6 +48,8 @@ def _from_mne(info: Any, data: Any) -> Stored:
     positions[~positions.any(axis=1) | (np.array(types) != "eeg")] = np.nan
     return {
         "rate": float(info["sfreq"]),
+        # The program then reads the triggers and tells which channels are EEG, as for a file.
+        "from_mne": 1,
         "data": (data * np.where(volts, 1e6, 1)[:, None]).astype(np.float32),
         "channels": _texts(info["ch_names"]),
         "channel_info/type": _texts(types),
@@ -54,13 +57,6 @@ def _from_mne(info: Any, data: Any) -> Stored:
         "channel_info/bad": np.isin(info["ch_names"], info["bads"]).astype(np.int32),
         "channel_info/position": positions,
     }
-
-
-def _trigger_events(raw: Any) -> list[tuple[float, float, str]]:
-    if "stim" not in raw.get_channel_types():
-        return []
-    found = sys.modules["mne"].find_events(raw, consecutive=True, shortest_event=1, verbose="error")
-    return [((at - raw.first_samp) / raw.info["sfreq"], 0, str(code)) for at, _, code in found]
 
 
 def _from_raw(raw: Any) -> Stored:
@@ -72,7 +68,6 @@ def _from_raw(raw: Any) -> Stored:
     joins = {round(onset * rate) for onset, _, text in notes if text.lower().startswith("edge")}
     starts = np.array(sorted({0} | {join for join in joins if 0 < join < raw.n_times}), float)
     events = [note for note in notes if not note[2].lower().startswith(("bad", "edge"))]
-    events += _trigger_events(raw)
     return _from_mne(raw.info, raw.get_data(reject_by_annotation="NaN", verbose="error")) | {
         "events/onset": np.array([event[0] for event in events], float),
         "events/duration": np.array([event[1] for event in events], float),
@@ -168,6 +163,12 @@ class Staging:
         """What the job calls it: a result must not depend on a temporary folder's name."""
         path = self.path_of(value)
         return Path(path).name if Path(path).parent == self._folder else path
+
+    def contents_of(self, files: Mapping[str, str]) -> dict[str, str]:
+        """Where the bytes to upload are: for a vendor's format, in a copy that MNE has read."""
+        names = "".join(f"{file}\0" for file in files.values())
+        paths = ask("api", "paths", "--out", str(self._folder), text=names).split(b"\0")[:-1]
+        return {name: os.fsdecode(path) for name, path in zip(files, paths, strict=True)}
 
     def _stored(self, value: Any) -> Stored:
         if _is_mne(value, "raw"):

@@ -154,10 +154,17 @@ def crossval(
 
 
 def info(
-    recording: Any, *, server: str | Client | None = None, out: Folder | None = None, **options: Any
+    recording: Any,
+    *more: Any,
+    server: str | Client | None = None,
+    out: Folder | None = None,
+    **options: Any,
 ) -> Result:
-    """What a recording holds: its rate, length, channels and events."""
-    return run("info", recording, server=server, out=out, **options)
+    """What a recording holds: its rate, length, channels and events.
+
+    Several recordings, or a folder, give the table `recordings`, with a row for each.
+    """
+    return run("info", recording, *more, server=server, out=out, **options)
 
 
 def simulate(

@@ -191,6 +191,8 @@ class Client:
                 spec, paths = clean.spec, dict(clean.files)
                 for warning in clean.warnings:
                     warnings.warn(warning, stacklevel=2)
+            else:
+                paths = staging.contents_of(paths)
             hashes = {name: sha256_of(Path(path)) for name, path in paths.items()}
             request = {
                 "request_id": request_id or uuid.uuid4().hex,

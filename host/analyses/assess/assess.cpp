@@ -132,6 +132,7 @@ class AssessPlan : public Plan {
            2 * sizeof(double) * kRelabelingsInUnit * unit_count();
   }
 
+  std::vector<std::string> warnings(const Context&) const override { return warnings_; }
   std::size_t unit_bytes() const override {
     const std::size_t terms = test_ ? test_->statistic.terms().size() : 0;
     return kRelabelingsInUnit * (2 * layout_.items() + 12 * terms);

@@ -118,6 +118,9 @@ class CalibratePlan : public Plan {
   }
   double cost_core_s() const override { return decoding_->cost_core_s(); }
   std::size_t resident_bytes() const override { return decoding_->resident_bytes(); }
+  std::vector<std::string> warnings(const Context& context) const override {
+    return decoding_->warnings(context);
+  }
   std::size_t unit_bytes() const override { return decoding_->unit_bytes(); }
 
   Result merge(std::span<const Arrays> units, const Context& context) const override {

@@ -9,6 +9,7 @@
 #include "host/analyses/shared/head_models/decoding_result.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/core/vectors.h"
 #include "host/recordings/files/companions.h"
 #include "host/recordings/tables/manifest.h"
@@ -63,7 +64,7 @@ class StudyReader {
     ungrouped_ = present.empty();
     if (ungrouped_) present.push_back(kOnlyGroup);
     for (const std::string& name : spec_.groups()) {
-      const auto found = std::ranges::find(present, lower_case(diagnosis_name(name)), lower_case);
+      const auto found = std::ranges::find(present, name_key(diagnosis_name(name)), name_key);
       if (found == present.end() || std::ranges::count(study_.groups, *found) > 0) {
         throw InputError("{}: --groups has '{}'. Choose, once each, from: {}.", spec_.study(), name,
                          join_some(present));

@@ -134,8 +134,8 @@ class SpectraGatherer {
   }
 
   Epochs read_run(const StudyRun& run, const NodeSpace& space) {
-    const Recording recording =
-        load_electrodes(run.file, space.electrodes(), spec_.reading(), context_);
+    const Recording recording = load_electrodes(run.file, space.electrodes(), spec_.reading(),
+                                                context_, around_epochs(run.rule));
     append(result_.warnings, recording.warnings);
     append(result_.cleaning, recording.cleaning);
     if (std::nearbyint(recording.rate_hz * spec_.epoch()) <= 2 * (first_bin_ + problem_.bins - 1)) {

@@ -129,6 +129,9 @@ class ConnectivityPlan : public Plan {
     return bytes + pairs_.size() * (500 * rows + 3 * sizeof(double) * spec_.permutations());
   }
 
+  std::vector<std::string> warnings(const Context&) const override {
+    return cohort_.described.warnings;
+  }
   std::size_t unit_bytes() const override { return (per_unit() + 2) * labelling_bytes(); }
 
  private:

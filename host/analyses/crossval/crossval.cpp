@@ -65,11 +65,7 @@ class CrossvalPlan : public Plan {
     }
     result.cleaning =
         gather_lines([](const CrossvalParticipant& p) { return p.trials().cleaning; });
-    result.warnings = gather_lines([](const CrossvalParticipant& p) {
-      std::vector<std::string> lines = explanations(p);
-      lines.insert(lines.begin(), p.warnings().begin(), p.warnings().end());
-      return lines;
-    });
+    result.warnings = planned_warnings();
     adjust_across_participants(*summary, result);
     if (audit_) audit_->merge(units, *summary, result);
     add_summary_tables(*summary, result);
@@ -82,11 +78,20 @@ class CrossvalPlan : public Plan {
     return cost_s;
   }
   std::size_t resident_bytes() const override { return resident_bytes_; }
+  std::vector<std::string> warnings(const Context&) const override { return planned_warnings(); }
   std::size_t unit_bytes() const override {
     return std::ranges::max_element(units_, {}, &CrossvalUnit::bytes)->bytes;
   }
 
  private:
+  std::vector<std::string> planned_warnings() const {
+    return gather_lines([](const CrossvalParticipant& p) {
+      std::vector<std::string> lines = explanations(p);
+      lines.insert(lines.begin(), p.warnings().begin(), p.warnings().end());
+      return lines;
+    });
+  }
+
   // Each line once, with the participants in front unless it holds for all.
   template <class LinesOf>
   std::vector<std::string> gather_lines(LinesOf lines_of) const {

@@ -50,6 +50,7 @@ class DiagnosePlan : public Plan {
   std::size_t resident_bytes() const override {
     return (std::size_t{32} << 20) + 4 * searches_.orders().size_bytes();
   }
+  std::vector<std::string> warnings(const Context&) const override { return table_.warnings; }
   std::size_t unit_bytes() const override { return std::size_t{32} << 20; }
 
  private:

@@ -236,6 +236,7 @@ FeatureTable read_feature_table(const v1::DiagnoseSpec& spec, const DiagnosisMod
   for (std::size_t m = 0; model != nullptr && m < model->members.size(); ++m)
     append_new(named, model->members[m].features);
   read_features(table, named, found);
+  append_new(found.warnings, table.warnings());
   return found;
 }
 

@@ -4,6 +4,7 @@
 #include "host/analyses/shared/listeners/observations.h"
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/core/vectors.h"
 #include "kernels/subsets/subsets.h"
 #include "vigil/v1/language.pb.h"
@@ -117,7 +118,7 @@ std::string class_of(const FeatureRecord& record, bool outcome,
   if (index_of(classes, record.group) >= 0) return record.group;
   if (record.group == "MCS+" || record.group == "MCS-") return "MCS";
   const auto same = std::ranges::find_if(classes, [&](const std::string& name) {
-    return lower_case(name) == lower_case(record.group) ||
+    return name_key(name) == name_key(record.group) ||
            (is_control_group(name) && is_control_group(record.group));
   });
   return same == classes.end() ? record.group : *same;

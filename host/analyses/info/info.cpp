@@ -1,8 +1,14 @@
 #include "host/analyses/info/info.h"
 
-#include <numeric>
+#include <algorithm>
+#include <cmath>
 
+#include "host/analyses/info/info_report.h"
 #include "host/analyses/info/quality_result.h"
+#include "host/core/errors.h"
+#include "host/core/rows.h"
+#include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/recordings/channels/channels.h"
 #include "host/trials/load.h"
 #include "vigil/v1/info.pb.h"
@@ -39,25 +45,28 @@ Table event_table(const std::vector<Event>& events) {
            {"question", questions}}};
 }
 
-}  // namespace
-
-std::unique_ptr<Plan> plan_info(const v1::InfoSpec& spec, const Context& context) {
+Result describe_recording(const std::string& file, const v1::InfoSpec& spec,
+                          const Context& context) {
   std::vector<Channel> channels;
-  const Recording recording = load_recording(
-      spec.file(), spec.reading(), context, [&](const std::vector<Channel>& offered) {
+  Recording recording =
+      load_recording(file, spec.reading(), context, [&](const std::vector<Channel>& offered) {
         channels = offered;
-        std::vector<int> picked(spec.quality() ? offered.size() : 0);
-        std::iota(picked.begin(), picked.end(), 0);
-        return picked;
+        return std::vector<int>();
       });
-  if (spec.quality()) channels = recording.channels;
   const auto summary = std::make_shared<v1::InfoSummary>();
-  summary->set_file(spec.file());
+  summary->set_file(to_utf8(file));
   summary->set_format(recording.format);
   summary->set_rate(recording.rate_hz);
   summary->set_samples(recording.samples());
   summary->set_duration(recording.samples() > 0 ? recording.samples() / recording.rate_hz : 0);
   summary->set_segments(static_cast<int>(recording.segments.size()));
+  for (const TimeSpan& span : recording.bad_stretches)
+    summary->set_bad_duration(summary->bad_duration() + span.end_s - span.start_s);
+  // Only now, as the signal that is measured lacks its bad stretches.
+  if (spec.quality()) {
+    recording = load_recording(file, spec.reading(), context);
+    channels = recording.channels;
+  }
   for (const Channel& channel : channels) {
     summary->add_channels(channel.name);
     summary->add_channel_types(type_word(channel.type));
@@ -74,7 +83,63 @@ std::unique_ptr<Plan> plan_info(const v1::InfoSpec& spec, const Context& context
     const bool high_passed = spec.reading().cleaning().band_pass().start() > 0;
     add_quality(recording, high_passed, context, *summary->mutable_quality(), result);
   }
-  return std::make_unique<FinishedPlan>(std::move(result));
+  return result;
+}
+
+void add_recording_row(const v1::InfoSummary& one, Table& table) {
+  add_row(table, {{"file", one.file()},
+                  {"format", one.format()},
+                  {"rate", one.has_error() ? NAN : one.rate()},
+                  {"duration", one.has_error() ? NAN : one.duration()},
+                  {"segments", one.segments()},
+                  {"channels", one.channels_size()},
+                  {"eeg_channels", count_eeg_channels(one)},
+                  {"events", describe_event_counts(one, 40)},
+                  {"warnings", one.warnings_size()},
+                  {"error", one.error()}});
+}
+
+// One that cannot be read does not hide the others.
+Result describe_recordings(const std::vector<std::string>& files, const v1::InfoSpec& spec,
+                           const Context& context) {
+  const auto summary = std::make_shared<v1::InfoSummary>();
+  Result result{.summary = summary};
+  for (const std::string& file : files) {
+    v1::InfoSummary& one = *summary->add_recordings();
+    try {
+      const Result own = describe_recording(file, spec, context.portion(0));
+      one.CopyFrom(*own.summary);
+      for (const std::string& warning : own.warnings) one.add_warnings(to_utf8(warning));
+      append(result.warnings, own.warnings);
+    } catch (const InputError& error) {
+      one.set_file(to_utf8(file));
+      one.set_error(to_utf8(error.what()));
+      result.warnings.push_back(one.error());
+    }
+    add_recording_row(one, result.tables["recordings"]);
+    context.advance(1.0 / static_cast<double>(files.size()));
+  }
+  if (std::ranges::all_of(summary->recordings(), &v1::InfoSummary::has_error))
+    throw InputError("{}", join(result.warnings, "\n"));
+  return result;
+}
+
+}  // namespace
+
+std::unique_ptr<Plan> plan_info(const v1::InfoSpec& spec, const Context& context) {
+  if (spec.more_files().empty() && !is_folder_of_files(spec.file(), context.inputs))
+    return std::make_unique<FinishedPlan>(describe_recording(spec.file(), spec, context));
+  std::vector<std::string> given{spec.file()};
+  append(given, spec.more_files());
+  std::vector<std::string> files;
+  for (const std::string& name : given) {
+    const std::vector<std::string> own = is_folder_of_files(name, context.inputs)
+                                             ? recordings_in(name, context.inputs)
+                                             : std::vector{name};
+    if (own.empty()) throw InputError("{}: holds no recording. Check the path.", name);
+    append(files, own);
+  }
+  return std::make_unique<FinishedPlan>(describe_recordings(files, spec, context));
 }
 
 }  // namespace vigil

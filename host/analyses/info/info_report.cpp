@@ -98,9 +98,66 @@ void add_quality_table(const Table& table, Page& page) {
              rows);
 }
 
+// The header, and then a row for each recording.
+std::vector<Page::Row> recording_rows(const v1::InfoSummary& summary, std::size_t most_labels) {
+  const bool quality = std::ranges::any_of(summary.recordings(), &v1::InfoSummary::has_quality);
+  std::vector<Page::Row> rows{{"File", "Format", "Hz", "Seconds", "EEG", "Other", "Events"}};
+  if (quality) rows[0].insert(rows[0].end() - 1, "Look bad");
+  for (const v1::InfoSummary& one : summary.recordings()) {
+    Page::Row& row =
+        rows.emplace_back(Page::Row{one.file(), one.has_error() ? "not read" : one.format()});
+    if (!one.has_error()) {
+      append(row, std::vector{fmt::format("{:g}", one.rate()), fmt::format("{:g}", one.duration()),
+                              std::to_string(count_eeg_channels(one)),
+                              std::to_string(one.channels_size() - count_eeg_channels(one))});
+      if (quality) row.push_back(std::to_string(one.quality().suspects_size()));
+      row.push_back(one.events().empty() ? "none" : describe_event_counts(one, most_labels));
+    }
+    row.resize(rows[0].size());
+  }
+  return rows;
+}
+
+std::vector<std::string> aligned_lines(const std::vector<Page::Row>& rows) {
+  std::vector<std::string> lines(rows.size());
+  for (std::size_t column = 0; column < rows[0].size(); ++column) {
+    std::size_t width = 0;
+    for (const Page::Row& row : rows) width = std::max(width, row[column].size());
+    for (std::size_t r = 0; r < rows.size(); ++r)
+      lines[r] += fmt::format("{:{}}", rows[r][column], width + 2);
+  }
+  for (std::string& line : lines) line = std::string(trim(line));
+  return lines;
+}
+
+std::string report_recordings(const v1::InfoSummary& summary, const Result& result) {
+  const std::vector<Page::Row> rows = recording_rows(summary, 12);
+  const auto unread = std::ranges::count_if(summary.recordings(), &v1::InfoSummary::has_error);
+  Page page(result, "Recordings");
+  page.lead(count_of(summary.recordings_size(), "recording") +
+                (unread > 0 ? fmt::format(", of which {} could not be read", unread) : ""),
+            {});
+  page.table(rows[0], std::span(rows).subspan(1));
+  return page.finish();
+}
+
 }  // namespace
 
+int count_eeg_channels(const v1::InfoSummary& summary) {
+  return static_cast<int>(std::ranges::count(summary.channel_types(), "eeg"));
+}
+
+std::string describe_event_counts(const v1::InfoSummary& summary, std::size_t most) {
+  std::vector<std::string> events;
+  for (const auto& [label, count] :
+       std::map<std::string, int>(summary.events().begin(), summary.events().end())) {
+    events.push_back(fmt::format("{} ({})", label, count));
+  }
+  return join_some(events, most);
+}
+
 std::vector<std::string> describe_info(const v1::InfoSummary& summary) {
+  if (!summary.recordings().empty()) return aligned_lines(recording_rows(summary, 4));
   std::vector<std::string> lines{fmt::format(
       "{}: {}, {:g} Hz, {} samples ({:g} s){}", summary.file(), summary.format(), summary.rate(),
       summary.samples(), summary.duration(),
@@ -113,12 +170,8 @@ std::vector<std::string> describe_info(const v1::InfoSummary& summary) {
     lines.push_back(
         fmt::format("{}: {}", count_of(std::ssize(names), type + " channel"), join(names)));
   }
-  std::vector<std::string> events;
-  for (const auto& [label, count] :
-       std::map<std::string, int>(summary.events().begin(), summary.events().end())) {
-    events.push_back(fmt::format("{} ({})", label, count));
-  }
-  lines.push_back(events.empty() ? "No events" : "Events: " + join_some(events, 40));
+  lines.push_back(summary.events().empty() ? "No events"
+                                           : "Events: " + describe_event_counts(summary, 40));
   if (summary.bad_channels_size() > 0) {
     const std::vector<std::string> bad(summary.bad_channels().begin(),
                                        summary.bad_channels().end());
@@ -129,6 +182,7 @@ std::vector<std::string> describe_info(const v1::InfoSummary& summary) {
 }
 
 std::string report_info(const v1::InfoSpec&, const v1::InfoSummary& summary, const Result& result) {
+  if (!summary.recordings().empty()) return report_recordings(summary, result);
   const std::vector<std::string> lines = describe_info(summary);
   Page page(result, "Recording");
   page.lead(lines[0], std::span(lines).subspan(1));

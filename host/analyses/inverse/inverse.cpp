@@ -150,6 +150,7 @@ class InversePlan : public Plan {
     return bytes;
   }
 
+  std::vector<std::string> warnings(const Context&) const override { return setup_.warnings; }
   std::size_t unit_bytes() const override { return field_bytes() * (4 + per_unit_); }
 
  private:

@@ -74,8 +74,7 @@ class ItpcPlan : public Plan {
 
   Arrays run_unit(int unit, const Context& context) const override {
     const Observation& own = observations_.all()[unit];
-    EpochRule rule{own.events, spec_.epoch() / 2, spec_.epoch(), {}, spec_.per_event()};
-    if (rule.classes.empty() && !is_rest(own.condition)) rule.classes = vector_of(spec_.event());
+    const EpochRule rule = rule_of(unit);
     PhaseSums sums(observations_.channels().size(), bins_.count());
     Observations::Notes notes;
     observations_.for_each_file(
@@ -123,11 +122,27 @@ class ItpcPlan : public Plan {
   std::size_t resident_bytes() const override {
     return 4 * sizeof(double) * unit_count() * observations_.channels().size() * bins_.count();
   }
+  std::vector<std::string> warnings(const Context& context) const override {
+    Observations::Notes notes{observations_.warnings()};
+    for (int unit = 0; unit < unit_count(); ++unit) {
+      observations_.for_each_file(unit, rule_of(unit), context, notes,
+                                  [&](const std::string& file, const Epochs& epochs,
+                                      double rate_hz) { require_reach(file, epochs, rate_hz); });
+    }
+    return notes.warnings;
+  }
   std::size_t unit_bytes() const override {
     return static_cast<std::size_t>(10 * observations_.most_samples());
   }
 
  private:
+  EpochRule rule_of(int unit) const {
+    const Observation& own = observations_.all()[unit];
+    EpochRule rule{own.events, spec_.epoch() / 2, spec_.epoch(), {}, spec_.per_event()};
+    if (rule.classes.empty() && !is_rest(own.condition)) rule.classes = vector_of(spec_.event());
+    return rule;
+  }
+
   void require_reach(const std::string& file, const Epochs& epochs, double rate_hz) const {
     if (2 * bins_.count() >= epochs.samples) {
       throw InputError(

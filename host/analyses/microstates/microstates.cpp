@@ -104,6 +104,11 @@ class MicrostatesPlan : public Plan {
     return 8 * sizeof(double) * own_maps_.size() * templates_.maps.size() *
            templates_.channels.size();
   }
+  std::vector<std::string> warnings(const Context& context) const override {
+    std::vector<std::string> all = warnings_;
+    for (int unit = 0; unit < unit_count(); ++unit) append(all, load(unit, context).notes.warnings);
+    return all;
+  }
   std::size_t unit_bytes() const override {
     return static_cast<std::size_t>(12 * observations_.most_samples());
   }

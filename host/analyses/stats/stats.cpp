@@ -51,7 +51,7 @@ class TableStatistics {
       : spec_(spec),
         context_(context),
         table_(spec.table(), context.inputs, columns_named(spec)),
-        result_{.summary = summary_, .warnings = table_.warnings()} {
+        result_{.summary = summary_} {
     if (spec.has_group()) group_ = read_groups();
     rows_ = indices_where(table_.rows(), [&](int row) {
       return spec.groups().empty() || !std::isnan(group_.values[row]);
@@ -79,6 +79,8 @@ class TableStatistics {
     if (numeric.size() > 1 && spec_.has_group()) log_.compare_profiles(numeric, group);
     if (spec_.value().empty()) predict(group, predictors, covariates);
     summarise();
+    result_.warnings.insert(result_.warnings.begin(), table_.warnings().begin(),
+                            table_.warnings().end());
     return std::move(result_);
   }
 
@@ -123,15 +125,12 @@ class TableStatistics {
     return Variable::of_categories("participant", lines);
   }
 
-  // Numbers, if most cells begin like one: a slip of the finger is then an error, and no category.
+  // Numbers, if most cells hold one: a slip of the finger is then an error, and no category.
   Variable read_column(const std::string& name) const {
     const int column = table_.column({name});
     int balance = 0;
     for (const int row : rows_) {
-      const std::optional<std::string> cell = table_.find_text(row, column);
-      if (cell)
-        balance +=
-            cell->find_first_not_of("0123456789+-.,eE% \u2212") == std::string::npos ? 1 : -1;
+      if (table_.find_text(row, column)) balance += table_.holds_number(row, column) ? 1 : -1;
     }
     Variable variable{name};
     if (balance > 0) {

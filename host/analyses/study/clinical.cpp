@@ -4,6 +4,7 @@
 
 #include "host/analyses/shared/cohorts/groups.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/core/vectors.h"
 #include "host/recordings/tables/manifest.h"
 
@@ -15,7 +16,7 @@ constexpr double kHighestCrsR = 23;
 constexpr double kHighestWhim = 62;
 
 std::string participant_key(const std::string& name) {
-  const std::string key = lower_case(name);
+  const std::string key = name_key(name);
   return key.starts_with("sub-") ? key.substr(4) : key;
 }
 
@@ -95,7 +96,7 @@ class ClinicalReader {
       // BIDS writes the oldest as 89+.
       const double value = table_.find_text(row, *column) == "89+"
                                ? 89
-                               : table_.find_number(row, *column).value_or(NAN);
+                               : table_.find_exact_number(row, *column).value_or(NAN);
       if (value < 0 || value > highest)
         table_.refuse(row,
                       fmt::format("{} is {:g}. It runs from 0 to {:g}.", name, value, highest));
@@ -162,19 +163,20 @@ ClinicalRecords read_clinical_records(const std::string& name,
                                       std::vector<std::string>& warnings) {
   const ColumnNames whim{"whim", "whim score"};
   const InputTable table(name, inputs, {kParticipantColumn, kGroupColumn, kCrsRColumn, whim});
-  append_new(warnings, table.warnings());
   const ClinicalReader reader(table, participants, warnings);
-  return {reader.groups(named_groups),
-          reader.scores("CRS-R", kCrsRColumn, kHighestCrsR),
-          reader.scores("WHIM", whim, kHighestWhim),
-          reader.injuries(),
-          reader.numbers(
-              "months",
-              {"months since injury", "months", "time since injury months", "months post injury"},
-              1500),
-          reader.numbers("age", {"age", "age years"}, 150),
-          reader.by_session("CRS-R", kCrsRColumn, kHighestCrsR),
-          reader.by_session("WHIM", whim, kHighestWhim)};
+  ClinicalRecords records{reader.groups(named_groups),
+                          reader.scores("CRS-R", kCrsRColumn, kHighestCrsR),
+                          reader.scores("WHIM", whim, kHighestWhim),
+                          reader.injuries(),
+                          reader.numbers("months",
+                                         {"months since injury", "months",
+                                          "time since injury months", "months post injury"},
+                                         1500),
+                          reader.numbers("age", {"age", "age years"}, 150),
+                          reader.by_session("CRS-R", kCrsRColumn, kHighestCrsR),
+                          reader.by_session("WHIM", whim, kHighestWhim)};
+  append_new(warnings, table.warnings());
+  return records;
 }
 
 ClinicalRecords no_clinical_records(std::size_t participants) {

@@ -4,6 +4,7 @@
 #include "host/core/errors.h"
 #include "host/core/sha256.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/core/vectors.h"
 #include "host/recordings/bids.h"
 #include "host/recordings/files/companions.h"
@@ -34,7 +35,7 @@ Listing list_study(const std::string& study, Inputs& inputs) {
   if (!inputs.has_file(study)) {
     throw InputError(
         "{}: is neither a table of runs nor a BIDS folder with sub-*/eeg/*_eeg files. Check the "
-        "path.",
+        "path. On a folder of other recordings, the command `vigil study FOLDER` drafts the table.",
         study);
   }
   const Manifest manifest(study, inputs);
@@ -99,7 +100,7 @@ void settle_groups(const Listing& listing, const v1::StudySpec& spec, Roster& ro
   std::vector<std::string>& groups = roster.clinical.groups;
   for (const ManifestRow& row : listing.rows) {
     std::string& group = groups[index_of(roster.participants, row.participant)];
-    if (!row.group.empty() && !group.empty() && lower_case(group) != lower_case(row.group)) {
+    if (!row.group.empty() && !group.empty() && name_key(group) != name_key(row.group)) {
       throw InputError("{}: puts {} in {}, and the scores in {}. Correct one of the two.",
                        spec.study(), row.participant, row.group, group);
     }

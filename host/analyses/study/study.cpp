@@ -201,6 +201,18 @@ class DecodingStudy : public StudyPlan {
   std::string unit_key(int unit, const Context& context) const override {
     return decoder_.key(roster_.runs[unit], context);
   }
+  std::vector<std::string> warnings(const Context& context) const override {
+    std::vector<std::string> all = roster_.warnings;
+    for (const RosterRun& run : roster_.runs) {
+      try {
+        append(all, jobs_.warnings("decode", decoder_.check(run, context).job, context));
+      } catch (const InputError& error) {
+        if (index_of(remarks_, std::string("  ") + error.what()) < 0)
+          all.emplace_back(error.what());
+      }
+    }
+    return all;
+  }
 
   Result merge(std::span<const Arrays> units, const Context& context) const override {
     const auto summary = std::make_shared<v1::StudySummary>();

@@ -31,7 +31,9 @@ std::string spaced_words(std::string_view name) {
 }
 
 ChannelType type_from_name(std::string_view name) {
+  if (standard_position(name)) return ChannelType::kEeg;
   const std::string words = spaced_words(name);
+  if (words == " exg channel ") return ChannelType::kEeg;  // as OpenBCI calls its inputs
   const auto has = [&](std::initializer_list<std::string_view> parts) {
     return std::ranges::any_of(parts, [&](auto part) { return words.find(part) != words.npos; });
   };
@@ -50,6 +52,17 @@ ChannelType type_from_name(std::string_view name) {
            " snore ",     " thor",    " abd",          " battery", " counter ", " validation ",
            " annotation", " time ",   " timestamp",    " meg ",    " mcg ",     " erp ",
            " ep ",        " bursts ", " suppr "})) {
+    return ChannelType::kOther;
+  }
+  // Bedside monitors, calibration, a headset's bookkeeping, its contact quality and its band
+  // powers.
+  if (has({" osat ",   " pr ",           " puls ",       " beat ",    " bp ",       " etco ",
+           " mkr ",    " cal ",          " calib",       " other ",   " analog ",   " digital ",
+           " unused ", " not used ",     " nc ",         " packet",   " package",   " sequence ",
+           " count ",  " interpolated ", " headbandon ", " mot ",     " mag ",      " cq ",
+           " eq ",     " hsi ",          " quality ",    " contact ", " impedance", " imp ",
+           " pow ",    " delta ",        " theta ",      " alpha ",   " beta ",     " gamma "}) ||
+      name.find('$') != std::string_view::npos) {
     return ChannelType::kOther;
   }
   return ChannelType::kEeg;
@@ -99,6 +112,29 @@ ChannelType type_called(std::string_view word) {
 const char* type_word(ChannelType type) {
   constexpr std::array kWords{"eeg", "eog", "ecg", "emg", "trigger", "other"};
   return kWords.at(static_cast<std::size_t>(type));
+}
+
+void set_aside_unplaced(Recording& recording) {
+  std::vector<Channel*> unplaced;
+  int balance = 0;
+  for (Channel& channel : recording.channels) {
+    if (channel.type != ChannelType::kEeg) continue;
+    if (!channel.position) unplaced.push_back(&channel);
+    // A clinical amplifier may have more spare inputs, X1 and so on, than electrodes.
+    const bool spare = spaced_words(electrode_name(channel.name)) == " x ";
+    balance += channel.position ? 1 : (spare ? 0 : -1);
+  }
+  if (balance <= 0 || unplaced.empty()) return;
+  std::vector<std::string> names;
+  for (Channel* channel : unplaced) {
+    channel->type = ChannelType::kOther;
+    channel->set_aside = true;
+    names.push_back(channel->name);
+  }
+  recording.warnings.push_back(fmt::format(
+      "{}: not counted as scalp EEG, for want of a position: {}. To use them, name them "
+      "in --channels, or give --positions or --keep-unplaced.",
+      recording.name, join_some(names, 40)));
 }
 
 void make_names_unique(Recording& recording) {

@@ -24,6 +24,10 @@ ChannelType infer_type(const Channel& channel);
 ChannelType type_called(std::string_view word);
 const char* type_word(ChannelType type);
 
+// Where most EEG channels have a position, the rest are unused inputs, ears and the like. Sets them
+// aside, with a warning.
+void set_aside_unplaced(Recording& recording);
+
 // Numbers nameless channels, and turns "EEG", "EEG" into "EEG-0", "EEG-1".
 void make_names_unique(Recording& recording);
 

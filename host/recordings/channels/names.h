@@ -14,6 +14,10 @@ namespace vigil {
 // returned without its decoration.
 std::string electrode_name(std::string_view name);
 
+// "-Cz" if nearly all electrodes are named as "C3-Cz" is; empty if they share no such ending, as in
+// a bipolar chain.
+std::string shared_reference(std::span<const Channel> channels);
+
 // The channel with exactly this name, or else with the same electrode name. Throws InputError,
 // naming `file`, if several fit.
 std::optional<int> find_channel(std::span<const Channel> channels, std::string_view name,

@@ -1,1 +1,1 @@
-vigil_library(files PROFILE hot USES vigil_core pugixml::pugixml ZLIB::ZLIB)
+vigil_library(files PROFILE hot USES vigil_core pugixml::pugixml PkgConfig::ZIP ZLIB::ZLIB)

@@ -16,7 +16,8 @@ void refuse_damaged(std::string_view file, std::string_view cause) {
   throw InputError("{}: is damaged: {}. Copy or export it again.", file, cause);
 }
 
-InputFile::InputFile(std::string name, Inputs& inputs) : name_(std::move(name)) {
+InputFile::InputFile(std::string name, Inputs& inputs)
+    : name_(std::move(name)), encoding_(inputs.encoding()) {
   descriptor_ = open(inputs.locate(name_).c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor_ < 0) throw InputError("{}: cannot be opened: {}.", name_, std::strerror(errno));
   struct stat status {};

@@ -34,6 +34,8 @@ class InputFile {
 
   const std::string& name() const { return name_; }
   std::int64_t size() const { return size_; }
+  // Of its text, if that is not Unicode; empty unless the user named one.
+  const std::string& encoding() const { return encoding_; }
 
   // These throw InputError unless the file holds all the bytes.
   void require(std::int64_t offset, std::int64_t count) const;
@@ -47,6 +49,7 @@ class InputFile {
 
  private:
   std::string name_;
+  std::string encoding_;
   int descriptor_ = -1;
   std::int64_t size_ = 0;
 };

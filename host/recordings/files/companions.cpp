@@ -2,6 +2,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 
 namespace vigil {
 
@@ -24,8 +25,9 @@ std::string extension_of(std::string_view name) {
 
 std::optional<std::string> find_file(const std::string& name, const Inputs& inputs) {
   if (inputs.has_file(name)) return name;
+  const std::string wanted = folded(base_name(name));
   for (const std::string& other : inputs.files_in(folder_of(name))) {
-    if (lower_case(base_name(other)) == lower_case(base_name(name))) return other;
+    if (folded(base_name(other)) == wanted) return other;
   }
   return {};
 }
@@ -37,7 +39,7 @@ std::optional<std::string> find_companion(const std::string& header, std::string
   std::optional<std::string> own = find_file(stem_of(header) + extension_of(base), inputs);
   if (!own || *own == header) return find_file(folder_of(header) + base, inputs);
   // BrainVision writes $b for the header's own stem.
-  if (lower_case(base_name(*own)) != lower_case(base) && stem_of(base) != "$b") {
+  if (folded(base_name(*own)) != folded(base) && stem_of(base) != "$b") {
     warnings.push_back(renamed_warning(header, base, *own));
   }
   return own;

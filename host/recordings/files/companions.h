@@ -16,7 +16,8 @@ std::string folder_of(std::string_view name);
 std::string stem_of(std::string_view name);
 std::string extension_of(std::string_view name);
 
-// The file that has this name, in any letter case: Windows does not tell them apart.
+// The file that has this name, in any letter case and Unicode form: Windows and macOS do not tell
+// them apart.
 std::optional<std::string> find_file(const std::string& name, const Inputs& inputs);
 
 // The file that `header` means by `named`. It is looked for beside the header and nowhere else,

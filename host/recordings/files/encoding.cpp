@@ -1,61 +1,107 @@
 #include "host/recordings/files/encoding.h"
 
-#include <algorithm>
+#include <iconv.h>
 
+#include <algorithm>
+#include <cerrno>
+#include <map>
+
+#include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/recordings/files/binary.h"
+#include "host/recordings/files/code_pages.h"
 
 namespace vigil {
 namespace {
 
 using namespace std::string_view_literals;
 
-std::string from_utf16(std::string_view bytes, std::endian order) {
-  std::u16string units;
-  for (std::size_t i = 0; i + 2 <= bytes.size(); i += 2)
-    units += number_at<char16_t>(&bytes[i], order);
-  return utf16_to_utf8(units);
+constexpr std::string_view kReplacement = "\uFFFD";
+
+// What Windows means by these names is wider than what the standards do.
+std::string iconv_name(const std::string& encoding) {
+  static const std::map<std::string, std::string> kNames{
+      {"shiftjis", "CP932"},     {"sjis", "CP932"},    {"gbk", "GB18030"},   {"gb2312", "GB18030"},
+      {"euckr", "CP949"},        {"big5", "CP950"},    {"latin1", "CP1252"}, {"latin2", "LATIN2"},
+      {"macroman", "MACINTOSH"}, {"utf8sig", "UTF-8"}, {"koi8r", "KOI8-R"},  {"eucjp", "EUC-JP"}};
+  std::string key = lower_case(encoding);
+  std::erase_if(key, [](char c) { return c == '-' || c == '_' || c == ' '; });
+  if (kNames.contains(key)) return kNames.at(key);
+  return parse_number(key) ? "CP" + key : encoding;
 }
 
-std::string from_utf32(std::string_view bytes, std::endian order) {
-  std::string text;
-  for (std::size_t i = 0; i + 4 <= bytes.size(); i += 4) {
-    append_utf8(text, number_at<char32_t>(&bytes[i], order));
+class Converter {
+ public:
+  explicit Converter(const std::string& from, const char* to = "UTF-8")
+      : state_(iconv_open(to, iconv_name(from).c_str())) {
+    if (reinterpret_cast<std::intptr_t>(state_) != -1) return;
+    throw InputError(
+        "There is no encoding called '{}'. Give --encoding one such as windows-1250, windows-1251, "
+        "gbk or shift-jis; `iconv --list` shows all.",
+        from);
   }
-  return text;
-}
+  ~Converter() { iconv_close(state_); }
+  Converter(const Converter&) = delete;
+  Converter& operator=(const Converter&) = delete;
 
-std::string from_windows_1252(std::string_view bytes) {
-  // Where it differs from Latin-1: 0x80 to 0x9F.
-  constexpr std::u16string_view kHigh = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
-  static_assert(kHigh.size() == 32);
-  std::string text;
-  for (const unsigned char byte : bytes) {
-    append_utf8(text, byte >= 0x80 && byte < 0xA0 ? kHigh[byte - 0x80] : byte);
+  // Each `unit` bytes that mean nothing become the replacement character.
+  std::string convert(std::string_view bytes, std::size_t unit = 1) {
+    std::string text;
+    char* in = const_cast<char*>(bytes.data());
+    for (std::size_t left = bytes.size(); left > 0;) {
+      std::array<char, 4096> buffer;
+      char* out = buffer.data();
+      std::size_t room = buffer.size();
+      const bool stuck = iconv(state_, &in, &left, &out, &room) == SIZE_MAX && errno != E2BIG;
+      // Hebrew and Vietnamese hold a letter back in case an accent follows.
+      if (left == 0) iconv(state_, nullptr, nullptr, &out, &room);
+      text.append(buffer.data(), out);
+      if (!stuck) continue;
+      text += kReplacement;
+      in += std::min(unit, left);
+      left -= std::min(unit, left);
+    }
+    return text;
   }
-  return text;
+
+ private:
+  iconv_t state_;
+};
+
+bool is_utf8(std::string_view bytes) { return to_utf8(bytes).size() == bytes.size(); }
+
+std::string guess_code_page(std::string_view bytes) {
+  for (const std::string& name : likely_code_pages(bytes)) {
+    if (name == kWesternCodePage ||
+        Converter(name).convert(bytes).find(kReplacement) == std::string::npos)
+      return name;
+  }
+  return kWesternCodePage;
 }
 
-std::string from_any_encoding(std::string_view bytes, bool* guessed) {
-  using enum std::endian;
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return from_utf32(bytes, little);
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return from_utf32(bytes, big);
+std::string from_any_encoding(std::string_view bytes, const std::string& encoding,
+                              std::string* guessed) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return Converter("UTF-32LE").convert(bytes, 4);
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return Converter("UTF-32BE").convert(bytes, 4);
   // With no mark, UTF-16 shows in the zero half of its first, ASCII, characters.
   const auto zero_at = [&](std::size_t i) {
     return bytes.size() >= 4 && bytes[i] == 0 && bytes[i + 2] == 0;
   };
-  if (bytes.starts_with("\xFF\xFE") || zero_at(1)) return from_utf16(bytes, little);
-  if (bytes.starts_with("\xFE\xFF") || zero_at(0)) return from_utf16(bytes, big);
+  const std::string_view pairs = bytes.substr(0, bytes.size() / 2 * 2);
+  if (bytes.starts_with("\xFF\xFE") || zero_at(1)) return Converter("UTF-16LE").convert(pairs, 2);
+  if (bytes.starts_with("\xFE\xFF") || zero_at(0)) return Converter("UTF-16BE").convert(pairs, 2);
   std::string text = to_utf8(bytes);
   if (text.size() == bytes.size() || bytes.starts_with("\xEF\xBB\xBF")) return text;
-  if (guessed != nullptr) *guessed = true;
-  return from_windows_1252(bytes);
+  if (!encoding.empty()) return Converter(encoding).convert(bytes);
+  const std::string guess = guess_code_page(bytes);
+  if (guessed != nullptr) *guessed = guess;
+  return Converter(guess).convert(bytes);
 }
 
 }  // namespace
 
-std::string decode_text(std::string_view bytes, bool* guessed) {
-  const std::string decoded = from_any_encoding(bytes, guessed);
+std::string decode_text(std::string_view bytes, const std::string& encoding, std::string* guessed) {
+  const std::string decoded = from_any_encoding(bytes, encoding, guessed);
   std::string text;
   text.reserve(decoded.size());
   for (std::size_t i = 0; i < decoded.size(); ++i) {
@@ -72,6 +118,31 @@ std::string decode_text(std::string_view bytes, bool* guessed) {
   return text;
 }
 
+void decode_names(std::span<std::string* const> names, const InputFile& file,
+                  std::vector<std::string>& warnings) {
+  std::string legacy;
+  for (const std::string* name : names) {
+    if (!is_utf8(*name)) legacy += *name + '\n';
+  }
+  if (legacy.empty()) return;
+  const std::string encoding = file.encoding().empty() ? guess_code_page(legacy) : file.encoding();
+  const bool western = encoding == kWesternCodePage;
+  if (file.encoding().empty() && !western)
+    warnings.push_back(guessed_encoding_warning(file.name(), encoding));
+  Converter converter(encoding);
+  for (std::string* name : names) {
+    // A Chinese word can be valid UTF-8 by chance; a Western one that is was added in UTF-8.
+    if (!western || !is_utf8(*name)) *name = converter.convert(*name);
+  }
+}
+
+std::string guessed_encoding_warning(std::string_view file, std::string_view guessed) {
+  return fmt::format(
+      "{}: is not Unicode, and was read as {}. If names look wrong, give --encoding, or save it as "
+      "UTF-8.",
+      file, guessed);
+}
+
 void for_each_line(const InputFile& file, const std::function<bool(int, std::string_view)>& take) {
   constexpr std::int64_t kPieceBytes = 1 << 20;
   std::string pending;
@@ -86,7 +157,7 @@ void for_each_line(const InputFile& file, const std::function<bool(int, std::str
     }
     at += std::ssize(piece);
     std::size_t end = pending.size();
-    pending += decode_text(piece);
+    pending += decode_text(piece, file.encoding());
     if (at == file.size()) pending += '\n';
     std::size_t start = 0;
     for (; (end = pending.find('\n', end)) != std::string::npos; start = ++end) {
@@ -98,24 +169,17 @@ void for_each_line(const InputFile& file, const std::function<bool(int, std::str
   }
 }
 
-void append_utf8(std::string& text, char32_t code) {
-  if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = 0xFFFD;
-  const int tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-  constexpr std::array kLeads{0x00, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(kLeads[tail] | code >> (6 * tail));
-  for (int i = tail - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
+std::string utf16_to_utf8(std::u16string_view units) {
+  // A MAT file holds thousands of short texts, nearly all of them ASCII.
+  if (std::ranges::all_of(units, [](char16_t unit) { return unit < 0x80; }))
+    return {units.begin(), units.end()};
+  static_assert(std::endian::native == std::endian::little);
+  return Converter("UTF-16LE")
+      .convert({reinterpret_cast<const char*>(units.data()), 2 * units.size()}, 2);
 }
 
-std::string utf16_to_utf8(std::u16string_view units) {
-  std::string text;
-  for (std::size_t i = 0; i < units.size(); ++i) {
-    char32_t code = units[i];
-    if (code >> 10 == 0x36 && i + 1 < units.size() && units[i + 1] >> 10 == 0x37) {
-      code = 0x10000 + ((code & 0x3FF) << 10 | (units[++i] & 0x3FF));
-    }
-    append_utf8(text, code);
-  }
-  return text;
+std::string latin1_bytes(std::string_view text) {
+  return Converter("UTF-8", "ISO-8859-1").convert(text);
 }
 
 std::vector<std::string> split_at_blanks(std::string_view line) {

@@ -27,7 +27,7 @@ ByteStream::ByteStream(const InputFile& file, std::int64_t offset, std::int64_t 
   if (packing == Packing::kNone) return;
   most_ = bytes * kBestDeflateRatio;
   inflater_ = std::make_unique<Inflater>();
-  if (inflateInit2(&inflater_->state, packing == Packing::kZlib ? MAX_WBITS : -MAX_WBITS) != Z_OK) {
+  if (inflateInit(&inflater_->state) != Z_OK) {
     throw std::bad_alloc();
   }
 }

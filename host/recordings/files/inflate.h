@@ -9,7 +9,7 @@ namespace vigil {
 // Reads forwards through a part of a file that may be compressed, in constant memory.
 class ByteStream {
  public:
-  enum class Packing { kNone, kZlib, kDeflate };
+  enum class Packing { kNone, kZlib };
 
   // `file` must outlive the stream.
   ByteStream(const InputFile& file, std::int64_t offset, std::int64_t bytes, Packing packing);

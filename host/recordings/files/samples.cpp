@@ -68,35 +68,26 @@ void with_type(SampleType type, const Use& use) {
              Types());
 }
 
-// Reads one lane's bytes and nothing else.
-void read_lane_alone(const Run& run, const Lane& lane, float* out) {
+// Reads these samples of a lane, counted from the run's first, and no other bytes.
+void read_lane_alone(const Run& run, const Lane& lane, SampleRange range, float*& out) {
   const int width = width_of(lane.type);
   const std::int64_t most = std::min(lane.samples, kChunkBytes / width);
   std::string chunk(most * width, '\0');
   Lane piece = lane;
-  for (std::int64_t record = 0; record < run.records; ++record) {
-    const std::int64_t start = run.start + record * run.layout->record_bytes + lane.offset;
-    for (std::int64_t done = 0; done < lane.samples; done += piece.samples) {
-      piece.samples = std::min(most, lane.samples - done);
-      run.file->read_into(start + done * width, piece.samples * width, chunk.data());
-      decode_samples(chunk.data(), 1, 0, piece, run.layout->order, out);
-      out += piece.samples;
-    }
+  for (std::int64_t at = range.first; at < range.end; at += piece.samples, out += piece.samples) {
+    const std::int64_t within = at % lane.samples;
+    piece.samples = std::min({most, lane.samples - within, range.end - at});
+    run.file->read_into(
+        run.start + at / lane.samples * run.layout->record_bytes + lane.offset + within * width,
+        piece.samples * width, chunk.data());
+    decode_samples(chunk.data(), 1, 0, piece, run.layout->order, out);
   }
 }
 
 // Writes lane picks[i] at out[i], and moves that on.
-void read_run(const Run& run, std::span<const int> picks, std::vector<float*>& out,
-              std::string& chunk) {
+void read_records(const Run& run, std::span<const int> picks, std::vector<float*>& out,
+                  std::string& chunk) {
   const Layout& layout = *run.layout;
-  // A call to the system costs about as much as copying a page.
-  if (layout.record_bytes > std::min<std::int64_t>(kChunkBytes, 4096 * std::ssize(picks))) {
-    for (std::size_t i = 0; i < picks.size(); ++i) {
-      read_lane_alone(run, layout.lanes[picks[i]], out[i]);
-      out[i] += run.records * layout.lanes[picks[i]].samples;
-    }
-    return;
-  }
   const std::int64_t most = std::min(run.records, kChunkBytes / layout.record_bytes);
   chunk.resize(most * layout.record_bytes);
   for (std::int64_t done = 0; done < run.records; done += most) {
@@ -112,7 +103,38 @@ void read_run(const Run& run, std::span<const int> picks, std::vector<float*>& o
   }
 }
 
+void read_part_of_run(const Run& run, std::span<const int> picks, SampleRange range,
+                      std::vector<float*>& out, std::string& chunk) {
+  const Layout& layout = *run.layout;
+  const auto read_alone = [&](SampleRange part) {
+    for (std::size_t i = 0; i < picks.size() && part.first < part.end; ++i)
+      read_lane_alone(run, layout.lanes[picks[i]], part, out[i]);
+  };
+  const std::int64_t in_record = layout.lanes[picks[0]].samples;
+  const std::int64_t first = (range.first + in_record - 1) / in_record;
+  const std::int64_t end = range.end / in_record;
+  // A call to the system costs about as much as copying a page.
+  if (first >= end ||
+      layout.record_bytes > std::min<std::int64_t>(kChunkBytes, 4096 * std::ssize(picks)))
+    return read_alone(range);
+  read_alone({range.first, first * in_record});
+  read_records({run.file, run.layout, run.start + first * layout.record_bytes, end - first}, picks,
+               out, chunk);
+  read_alone({end * in_record, range.end});
+}
+
 }  // namespace
+
+std::int64_t samples_in(SampleRanges ranges) {
+  std::int64_t samples = 0;
+  for (const SampleRange& range : ranges) samples += range.end - range.first;
+  return samples;
+}
+
+ChannelSignals SampleCollector::take() {
+  for (std::vector<float>& signal : signals_) signal.shrink_to_fit();
+  return std::move(signals_);
+}
 
 int width_of(SampleType type) {
   constexpr std::array kWidths{1, 1, 2, 2, 3, 3, 4, 4, 8, 8, 4, 8};
@@ -149,23 +171,39 @@ std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std:
   return values;
 }
 
-ChannelSignals read_runs(std::span<const Run> runs, std::span<const int> picks) {
-  std::vector<std::int64_t> lengths(picks.size());
+std::int64_t lane_length(std::span<const Run> runs, int lane) {
+  std::int64_t length = 0;
   for (const Run& run : runs) {
     if (run.records > run.file->size() / std::max<std::int64_t>(run.layout->record_bytes, 1)) {
       refuse_damaged(run.file->name(), "it is shorter than its header says");
     }
     run.file->require(run.start, run.records * run.layout->record_bytes);
-    for (std::size_t i = 0; i < picks.size(); ++i) {
-      lengths[i] += run.records * run.layout->lanes.at(picks[i]).samples;
-    }
+    length += run.records * run.layout->lanes.at(lane).samples;
   }
-  ChannelSignals signals(lengths.begin(), lengths.end());
+  return length;
+}
+
+ChannelSignals read_runs(std::span<const Run> runs, std::span<const int> picks,
+                         SampleRanges ranges) {
+  ChannelSignals signals(picks.size());
   std::vector<float*> out;
-  for (std::vector<float>& signal : signals) out.push_back(signal.data());
+  for (std::vector<float>& signal : signals) {
+    signal.resize(samples_in(ranges), NAN);
+    out.push_back(signal.data());
+  }
   std::string chunk;
-  for (const Run& run : runs) {
-    if (run.layout->record_bytes > 0) read_run(run, picks, out, chunk);
+  std::int64_t first = 0;
+  for (auto run = runs.begin(); run != runs.end() && !picks.empty(); ++run) {
+    const std::int64_t end = first + run->records * run->layout->lanes.at(picks[0]).samples;
+    while (!ranges.empty() && ranges[0].first < end && first < end) {
+      read_part_of_run(
+          *run, picks,
+          {std::max(ranges[0].first, first) - first, std::min(ranges[0].end, end) - first}, out,
+          chunk);
+      if (ranges[0].end > end) break;
+      ranges = ranges.subspan(1);
+    }
+    first = end;
   }
   return signals;
 }

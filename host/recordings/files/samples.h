@@ -13,6 +13,14 @@ namespace vigil {
 
 using ChannelSignals = std::vector<std::vector<float>>;
 
+struct SampleRange {
+  std::int64_t first = 0;
+  std::int64_t end = 0;
+};
+using SampleRanges = std::span<const SampleRange>;  // ascending and not empty, and no two overlap
+
+std::int64_t samples_in(SampleRanges ranges);
+
 enum class SampleType {
   kInt8,
   kUint8,
@@ -34,6 +42,26 @@ inline float to_sample(double value) {
   return value >= Limits::lowest() && value <= Limits::max() ? static_cast<float>(value)
                                                              : Limits::quiet_NaN();
 }
+
+// For formats that can only be read from their start: takes each channel's samples in order, and
+// keeps those in the ranges.
+class SampleCollector {
+ public:
+  SampleCollector(std::size_t channels, SampleRanges ranges)
+      : signals_(channels), places_(channels, {0, ranges}) {}
+
+  void add(std::size_t channel, double value) {
+    auto& [sample, ahead] = places_[channel];
+    if (ahead.empty() || sample++ < ahead[0].first) return;
+    signals_[channel].push_back(to_sample(value));
+    if (sample == ahead[0].end) ahead = ahead.subspan(1);
+  }
+  ChannelSignals take();
+
+ private:
+  ChannelSignals signals_;
+  std::vector<std::pair<std::int64_t, SampleRanges>> places_;
+};
 
 int width_of(SampleType type);
 inline bool is_integer(SampleType type) { return type < SampleType::kFloat32; }
@@ -76,8 +104,13 @@ void decode_samples(const char* first, std::int64_t records, std::int64_t stride
 // The whole numbers of this type in `bytes`, in full precision.
 std::vector<double> decode_numbers(std::string_view bytes, SampleType type, std::endian order);
 
-// The picked lanes of all the runs, end to end. Throws InputError if a file is too short.
-ChannelSignals read_runs(std::span<const Run> runs, std::span<const int> picks);
+// The samples that a lane has in all the runs. Throws InputError if a file is too short.
+std::int64_t lane_length(std::span<const Run> runs, int lane);
+
+// These ranges of the picked lanes, which are of one length, with the runs end to end. Samples
+// beyond the last run are missing.
+ChannelSignals read_runs(std::span<const Run> runs, std::span<const int> picks,
+                         SampleRanges ranges);
 
 // The whole records from byte `start` on, or `claimed` if that is fewer and not negative. Adds a
 // warning if the two disagree, and throws InputError if there are none.

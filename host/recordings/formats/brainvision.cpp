@@ -5,6 +5,8 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/recordings/files/clock.h"
+#include "host/recordings/files/code_pages.h"
 #include "host/recordings/files/companions.h"
 #include "host/recordings/files/encoding.h"
 #include "host/recordings/formats/formats.h"
@@ -18,7 +20,9 @@ class IniFile {
  public:
   IniFile(const std::string& name, Inputs& inputs) {
     std::string section;
-    for (const std::string& line : split(decode_text(InputFile(name, inputs).whole(64)), '\n')) {
+    const std::string text =
+        decode_text(InputFile(name, inputs).whole(64), inputs.encoding(), &guessed_);
+    for (const std::string& line : split(text, '\n')) {
       const std::size_t equals = line.find('=');
       if (line.starts_with('[')) {
         section = lower_case(line);
@@ -38,8 +42,11 @@ class IniFile {
     return found == section(name).end() ? "" : found->second;
   }
   std::string common(const std::string& key) { return text("common infos", key); }
+  // The code page, if it was guessed and is not the format's usual one.
+  std::string unusual_code_page() const { return guessed_ == kWesternCodePage ? "" : guessed_; }
 
  private:
+  std::string guessed_;
   std::map<std::string, std::map<std::string, std::string>> sections_;
 };
 
@@ -122,6 +129,8 @@ std::int64_t open_binary_samples(IniFile& header, const std::shared_ptr<InputFil
     layout.order = std::endian::big;
   for (const double gain : gains)
     layout.add({.samples = vectorized ? points : 1, .type = type->second, .gain = gain});
+  // V-Amp's recorder writes one more channel than it lists.
+  if (extension_of(name) == ".ahdr" && !vectorized) layout.record_bytes += width_of(type->second);
   const std::int64_t claimed = vectorized ? 1 : (points > 0 ? points : -1);
   const Run run = whole_records(file, layout, start, claimed, source.recording.warnings);
   load_from(source, {run});
@@ -170,16 +179,27 @@ std::int64_t open_text_samples(const IniFile& header, const std::shared_ptr<Inpu
       std::ranges::count(lengths, lengths[0]) != std::ssize(lengths)) {
     refuse_damaged(file->name(), "its channels are empty, or not of one length");
   }
-  source.load = [=](std::span<const int> picks) {
-    ChannelSignals signals(picks.size());
+  source.load = [=](std::span<const int> picks, SampleRanges ranges) {
+    SampleCollector samples(picks.size(), ranges);
     const std::vector<int> slots = slots_of(picks, std::ssize(gains));
-    if (picks.empty()) return signals;
     scan_text_samples(*file, header, gains.size(), [&](std::size_t c, double value) {
-      if (slots[c] >= 0) signals[slots[c]].push_back(to_sample(value * gains[c]));
+      if (slots[c] >= 0) samples.add(slots[c], value * gains[c]);
     });
-    return signals;
+    return samples.take();
   };
   return lengths[0];
+}
+
+// The first New Segment marker gives it as 20220414114738062128.
+void read_brainvision_start(const std::string& stamp, Recording& recording) {
+  if (stamp.size() != 20 || stamp.starts_with("0000")) return;
+  const auto part = [&](int at, int width = 2) { return stamp.substr(at, width); };
+  if (const auto clock =
+          parse_clock_time(fmt::format("{}-{}-{} {}:{}:{}.{}", part(0, 4), part(4), part(6),
+                                       part(8), part(10), part(12), part(14, 6)))) {
+    recording.start_time_s = clock->seconds;
+    recording.start_day = clock->day;
+  }
 }
 
 // Adds the events, and returns the samples at which new segments begin.
@@ -191,15 +211,19 @@ std::vector<double> read_markers(IniFile markers, const std::string& name, Recor
         key.starts_with("mk") ? parse_number(key.substr(2)) : std::nullopt;
     if (!number) continue;
     std::vector<std::string>& fields = entries[*number] = entry_fields(entry);
-    fields.resize(4);
+    fields.resize(6);
     types_of[fields[1]].insert(fields[0]);
   }
+  if (const std::string guessed = markers.unusual_code_page(); !guessed.empty())
+    recording.warnings.push_back(guessed_encoding_warning(name, guessed));
   std::vector<double> breaks;
+  std::set<std::vector<std::string>> seen;
   for (const auto& [number, fields] : entries) {
-    const std::optional<double> position = parse_number(fields[2]);
-    if (!position) refuse_damaged(name, fmt::format("marker {} has no position", number));
-    const double sample = *position - 1;
+    const double sample = parse_number(fields[2]).value_or(NAN) - 1;
+    const bool tied = parse_number(fields[4]).value_or(0) != 0;  // and listed for each channel
+    if (!seen.emplace(fields.begin(), fields.begin() + 4).second && tied) continue;
     if (lower_case(fields[0]) == "new segment") {
+      if (sample == 0) read_brainvision_start(fields[5], recording);
       if (sample <= 0) continue;
       breaks.push_back(sample);
     }
@@ -208,6 +232,8 @@ std::vector<double> read_markers(IniFile markers, const std::string& name, Recor
     if (fields[1].empty()) label = fields[0];
     recording.events.push_back({sample / recording.rate_hz,
                                 parse_number(fields[3]).value_or(0) / recording.rate_hz, label});
+    if (const Event& event = recording.events.back(); lower_case(fields[0]) == "bad interval")
+      recording.bad_stretches.push_back({event.onset_s, event.onset_s + event.duration_s});
   }
   return breaks;
 }
@@ -235,6 +261,10 @@ std::vector<double> open_markers(IniFile& header, const SourceRequest& request, 
 }
 
 }  // namespace
+
+void read_brainvision_markers(const std::string& name, Inputs& inputs, Recording& recording) {
+  read_markers(IniFile(name, inputs), name, recording);
+}
 
 Source open_brainvision(const SourceRequest& request) {
   IniFile header(request.name, request.inputs);

@@ -4,6 +4,8 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/recordings/channels/channels.h"
+#include "host/recordings/files/clock.h"
+#include "host/recordings/files/encoding.h"
 #include "host/recordings/formats/formats.h"
 
 namespace vigil {
@@ -23,8 +25,16 @@ struct EdfHeader {
   std::string variant;  // "", "+C" or "+D"
   std::int64_t records = -1;
   double record_s = 0;
+  std::optional<ClockTime> start;
   std::vector<EdfSignal> signals;
 };
+
+// From "dd.mm.yyhh.mm.ss", with years from 1985 to 2084.
+std::optional<ClockTime> parse_edf_start(const std::string& text) {
+  const auto part = [&](int at) { return text.substr(at, 2); };
+  return parse_clock_time(fmt::format("{}{}-{}-{} {}:{}:{}", part(6) < "85" ? 20 : 19, part(6),
+                                      part(3), part(0), part(8), part(11), part(14)));
+}
 
 EdfHeader read_edf_header(const InputFile& file) {
   const std::string fixed = file.read(0, kEdfBlockBytes);
@@ -41,6 +51,7 @@ EdfHeader read_edf_header(const InputFile& file) {
     header.records = checked_count(number(236, 8), kLargestEdfField, file.name(), "record count");
   }
   header.record_s = number(244, 8).value_or(0);
+  header.start = parse_edf_start(fixed.substr(168, 16));
   const std::int64_t count = checked_count(number(252, 4), 9999, file.name(), "number of signals");
   const std::string bytes = file.read(kEdfBlockBytes, count * kEdfBlockBytes);
   Cursor cursor(bytes, file.name());
@@ -76,18 +87,36 @@ void calibrate_edf_lane(const EdfSignal& signal, Lane& lane, Recording& recordin
             {number(signal.physical_min), number(signal.physical_max)}, signal.label, recording);
 }
 
-// Adds the events of one record's time-stamped annotation lists, and returns the record's start.
+// From an onset that a duration may follow, with the onset NaN if it is no number.
+Event timed_event(std::string_view stamp) {
+  const std::size_t mark = stamp.find('\x15');
+  return {parse_decimal(stamp.substr(0, mark)).value_or(NAN),
+          mark == stamp.npos ? 0 : parse_decimal(stamp.substr(mark + 1)).value_or(0)};
+}
+
+// Adds the events of one record's time-stamped annotation lists, with their labels still as bytes,
+// and returns the record's start.
 std::optional<double> parse_annotations(std::string_view bytes, std::vector<Event>& events) {
+  bytes = trim(bytes);
+  // Nearly every record of a long recording holds its own stamp alone.
+  if (bytes.size() > 2 && bytes.find('\x14') == bytes.size() - 2 && bytes.back() == '\x14')
+    return parse_decimal(bytes.substr(0, std::min(bytes.size() - 2, bytes.find('\x15'))));
   std::optional<double> record_start_s;
-  for (const std::string& list : split(trim(bytes), '\0')) {
+  for (const std::string& list : split(bytes, '\0')) {
     const std::vector<std::string> parts = split(list, '\x14');
-    const std::vector<std::string> times = split(parts[0], '\x15');
-    const std::optional<double> onset_s = parse_decimal(times[0]);
-    if (!onset_s || parts.size() < 2) continue;
-    if (!record_start_s && parts[1].empty()) record_start_s = onset_s;
-    const double duration_s = times.size() > 1 ? parse_decimal(times[1]).value_or(0) : 0;
+    if (parts.size() < 2) continue;
+    Event event = timed_event(parts[0]);
+    const bool keeps_time = parts[1].empty();
+    if (!record_start_s && keeps_time && !std::isnan(event.onset_s)) record_start_s = event.onset_s;
     for (std::size_t i = 1; i < parts.size(); ++i) {
-      if (!parts[i].empty()) events.push_back({*onset_s, duration_s, to_utf8(parts[i])});
+      if (parts[i].empty()) continue;
+      // Nihon Kohden leaves out the NUL between the record's stamp and the lists that follow.
+      if (keeps_time && i + 1 < parts.size() && !parts[i + 1].empty() &&
+          parts[i].find_first_of("+-") == 0 && !std::isnan(timed_event(parts[i]).onset_s)) {
+        event = timed_event(parts[i++]);
+      }
+      event.label = parts[i];
+      events.push_back(event);
     }
   }
   return record_start_s;
@@ -114,7 +143,15 @@ void read_edf_timeline(const Run& run, const EdfHeader& header,
     add_samples(recording, per_record, *start_s - origin_s);
   }
   if (!gaps) add_samples(recording, per_record * run.records, 0);
-  for (Event& event : recording.events) event.onset_s -= origin_s;
+  std::vector<std::string*> labels;
+  for (Event& event : recording.events) {
+    event.onset_s -= origin_s;
+    labels.push_back(&event.label);
+  }
+  decode_names(labels, file, recording.warnings);
+  if (!header.start) return;
+  recording.start_time_s = header.start->seconds + origin_s;
+  recording.start_day = header.start->day;
 }
 
 void add_edf_channel(const EdfHeader& header, const EdfSignal& signal, Lane& lane, Source& source) {
@@ -133,6 +170,11 @@ void add_edf_channel(const EdfHeader& header, const EdfSignal& signal, Lane& lan
 }
 
 }  // namespace
+
+bool is_edf(std::string_view head) {
+  return head.starts_with("0       ") || head.starts_with(std::string_view("0\0\0\0\0\0\0\0", 8)) ||
+         head.starts_with("\377BIOSEMI");
+}
 
 Source open_edf(const SourceRequest& request) {
   const auto file = std::make_shared<InputFile>(request.name, request.inputs);

@@ -15,15 +15,27 @@ namespace {
 std::vector<double> read_eeglab_events(const MatValue& events, Recording& recording) {
   std::vector<double> breaks;
   for (std::int64_t e = 0; e < events.elements(); ++e) {
-    const std::optional<double> latency = events.field("latency", e).number();
-    if (!latency) continue;
     const std::string label = events.field("type", e).text();
-    const double sample = *latency - 1;
+    const double sample = events.field("latency", e).number().value_or(NAN) - 1;
     const double samples = events.field("duration", e).number().value_or(0);
     if (label == "boundary" || label == "-99") breaks.push_back(sample);
     recording.events.push_back({sample / recording.rate_hz, samples / recording.rate_hz, label});
   }
   return breaks;
+}
+
+// EEGLAB marks epochs in `reject` before it removes them.
+void add_rejected_epochs(const MatValue& reject, Recording& recording) {
+  for (const char* kind : {"rejmanual", "rejthresh", "rejconst", "rejjp", "rejkurt", "rejfreq"}) {
+    if (reject.field(kind).size() != std::ssize(recording.segments)) continue;
+    const std::vector<double> marks = reject.field(kind).numbers();
+    for (std::size_t e = 0; e < marks.size(); ++e) {
+      const Segment& epoch = recording.segments[e];
+      if (marks[e] == 0) continue;
+      recording.bad_stretches.push_back(
+          {epoch.start_s, epoch.start_s + epoch.samples / recording.rate_hz});
+    }
+  }
 }
 
 // Returns the samples that there are, which a cut file makes fewer than `claimed`.
@@ -78,8 +90,8 @@ std::optional<Source> open_eeglab(const SourceRequest& request, const MatValue& 
     samples = open_fdt(request, data.text(), samples, source);
   } else if (data.stream && data.size() > 0 && data.size() == samples * channels &&
              (channels == 1 || data.shape[0] == channels)) {
-    source.load = [data, channels](std::span<const int> picks) {
-      return read_mat_channels(data, channels, true, picks);
+    source.load = [data, channels](std::span<const int> picks, SampleRanges ranges) {
+      return read_mat_channels({&data, 1}, channels, true, picks, ranges);
     };
   } else {
     refuse_damaged(request.name, "its data do not fit nbchan, pnts and trials");
@@ -89,6 +101,7 @@ std::optional<Source> open_eeglab(const SourceRequest& request, const MatValue& 
     set_segments(recording, samples, breaks);
   } else if (samples == points * epochs) {
     add_epoch_segments(recording, epochs, points, eeg.field("xmin").number().value_or(0));
+    add_rejected_epochs(eeg.field("reject"), recording);
     source.triggers = Triggers::kListed;
   } else {
     refuse_damaged(source.companions.at(0), "it is cut short");

@@ -71,7 +71,8 @@ std::vector<double> egi_breaks(const Run& run, const EgiHeader& header) {
   const auto code = std::ranges::find(header.event_codes, "epoc");
   if (code == header.event_codes.end()) return {};
   const int lane = static_cast<int>(header.channels + (code - header.event_codes.begin()));
-  const ChannelSignals marks = read_runs({&run, 1}, {&lane, 1});
+  const ChannelSignals marks =
+      read_runs({&run, 1}, {&lane, 1}, std::array{SampleRange{0, run.records}});
   std::vector<double> breaks;
   for (std::size_t i = 1; i < marks[0].size(); ++i) {
     if (marks[0][i] != 0 && marks[0][i - 1] == 0) breaks.push_back(static_cast<double>(i));

@@ -1,6 +1,7 @@
 // The General Data Format, versions 1 and 2 (Schloegl 2013, arXiv:cs/0608052).
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -12,6 +13,11 @@ namespace {
 
 constexpr std::int64_t kGdfBlockBytes = 256;
 constexpr int kGdfNewSegment = 0x7FFE;
+constexpr int kGdfRejectedTrial = 0x03FF;
+
+bool marks_artefact(int code) {
+  return code == kGdfRejectedTrial || (code > 0x100 && code < 0x110);
+}
 
 struct GdfHeader {
   double version = 0;
@@ -129,11 +135,17 @@ std::vector<double> read_gdf_events(const InputFile& file, const GdfHeader& head
   }
   const std::string table = file.read(offset + 8, bytes);
   std::vector<double> breaks;
+  std::set<std::pair<double, int>> seen;
   for (std::int64_t i = 0; i < count; ++i) {
     const double onset_s = (number_at<std::uint32_t>(&table[4 * i]) - 1.0) / rate_hz;
     const int code = number_at<std::uint16_t>(&table[4 * count + 2 * i]);
     const double length = durations ? number_at<std::uint32_t>(&table[8 * count + 4 * i]) : 0;
+    const bool tied = durations && number_at<std::uint16_t>(&table[6 * count + 2 * i]) != 0;
+    if (!seen.emplace(onset_s, code).second && tied) continue;
     recording.events.push_back({onset_s, length / rate_hz, std::to_string(code)});
+    // Some rigs use the same numbers for their own triggers, which have no length.
+    if (marks_artefact(code) && length > 1)
+      recording.bad_stretches.push_back({onset_s, onset_s + length / rate_hz});
     if (code == kGdfNewSegment) breaks.push_back(std::round(onset_s * recording.rate_hz));
   }
   return breaks;

@@ -7,6 +7,7 @@
 #include "host/core/hdf5/writer.h"
 #include "host/core/version.h"
 #include "host/recordings/channels/channels.h"
+#include "host/recordings/files/encoding.h"
 #include "host/recordings/formats/formats.h"
 
 namespace vigil {
@@ -67,6 +68,9 @@ Arrays describe_as_arrays(const Recording& recording, const std::vector<double>&
       {"segments/samples", array_of("segment", recording.segments,
                                     [](auto& s) { return static_cast<double>(s.samples); })},
       {"segments/column", Array::along("segment", std::vector(columns.begin(), columns.end() - 1))},
+      {"bad_stretches/start",
+       array_of("stretch", recording.bad_stretches, &TimeSpan::start_s, "s")},
+      {"bad_stretches/end", array_of("stretch", recording.bad_stretches, &TimeSpan::end_s, "s")},
       {"cleaning", Array::along("step", recording.cleaning)},
       {"warnings", Array::along("warning", recording.warnings)}};
 }
@@ -141,6 +145,56 @@ std::vector<std::int64_t> read_stored_segments(const hdf5::Node& root, std::int6
   return columns;
 }
 
+void read_stored_notes(const hdf5::Node& root, const SourceRequest& request, Recording& recording) {
+  if (const auto steps = root.find("cleaning")) recording.cleaning = steps->texts();
+  if (const auto warnings = root.find("warnings")) recording.warnings = warnings->texts();
+  if (const auto start_s = root.number_attribute("start_time"); start_s && std::isfinite(*start_s))
+    recording.start_time_s = start_s;
+  if (const auto starts = root.find("bad_stretches/start")) {
+    const std::vector<double> starts_s = starts->numbers();
+    const auto ends_s = stored_list(root, "bad_stretches/end", starts_s.size(), 0.0, request.name);
+    for (std::size_t s = 0; s < starts_s.size(); ++s)
+      recording.bad_stretches.push_back({starts_s[s], ends_s[s]});
+  }
+  if (const std::string vendor = root.text_attribute("vendor"); !vendor.empty()) {
+    recording.format = vendor;
+    for (std::string& warning : recording.warnings) warning.insert(0, request.name + ": ");
+  }
+  if (root.number_attribute("labels_are_bytes").value_or(0) == 0) return;
+  std::vector<std::string*> labels;
+  labels.reserve(recording.events.size());
+  for (Event& event : recording.events)
+    labels.push_back(&(event.label = latin1_bytes(event.label)));
+  decode_names(labels, InputFile(request.name, request.inputs), recording.warnings);
+}
+
+// `columns` has the column at which each segment of continuous data begins, and is empty for
+// epochs.
+std::vector<float> read_stored_signal(const hdf5::Node& data, std::int64_t channel,
+                                      std::span<const Segment> segments,
+                                      std::span<const std::int64_t> columns, SampleRanges ranges) {
+  std::vector<float> signal;
+  signal.reserve(samples_in(ranges));
+  for (const SampleRange& range : ranges) {
+    for (std::int64_t at = range.first; at < range.end;) {
+      const std::int64_t s =
+          std::ranges::upper_bound(segments, at, {}, &Segment::first_sample) - segments.begin() - 1;
+      const std::int64_t within = at - segments[s].first_sample;
+      const std::int64_t count = std::min(range.end - at, segments[s].samples - within);
+      // Whole epochs are read together.
+      const std::int64_t epochs = within == 0 ? (range.end - at) / count : 1;
+      const std::vector<float> part =
+          columns.empty() ? data.block(std::array{s, channel, within},
+                                       std::array<std::int64_t, 3>{epochs, 1, count})
+                          : data.block(std::array{channel, columns[s] + within},
+                                       std::array<std::int64_t, 2>{1, count});
+      std::ranges::transform(part, std::back_inserter(signal), to_sample);
+      at += std::ssize(part);
+    }
+  }
+  return signal;
+}
+
 }  // namespace
 
 void write_hdf5_recording(const Recording& recording, const std::filesystem::path& destination) {
@@ -154,6 +208,7 @@ void write_hdf5_recording(const Recording& recording, const std::filesystem::pat
       {"format", kRecordingFormatName},    {"format_version", kRecordingFormatVersion},
       {"rate", recording.rate_hz},         {"source", recording.name},
       {"source_format", recording.format}, {"vigil_version", std::string(version())}};
+  if (recording.start_time_s) attributes["start_time"] = *recording.start_time_s;
   if (epochs) {
     dimensions.insert(dimensions.begin(), {"trial", recording.segments.size()});
     attributes["epoch_start"] = recording.epoch_start_s.value_or(0);
@@ -175,8 +230,8 @@ void write_hdf5_recording(const Recording& recording, const std::filesystem::pat
                    {"data", dimensions, "uV", produce});
 }
 
-Source open_hdf5_recording(const SourceRequest& request) {
-  const hdf5::Node root = hdf5::Node::open(request.inputs.locate(request.name), request.name);
+Source open_hdf5_recording(const SourceRequest& request, const std::filesystem::path& path) {
+  const hdf5::Node root = hdf5::Node::open(path, request.name);
   if (root.number_attribute("format_version").value_or(0) > kRecordingFormatVersion) {
     throw InputError(
         "{}: was written by a newer vigil, in a format that this one cannot read. Update vigil.",
@@ -190,17 +245,19 @@ Source open_hdf5_recording(const SourceRequest& request) {
         request.name);
   }
   const std::vector<std::int64_t>& shape = data->shape();
-  Source source{{.name = request.name, .format = "vigil HDF5"}};
+  Source source{.recording = {.name = request.name, .format = "vigil HDF5"}, .seeks = true};
   Recording& recording = source.recording;
-  source.types_are_final = root.find("channel_info/type").has_value();
-  if (source.types_are_final) source.triggers = Triggers::kListed;
+  // MNE calls nearly every channel EEG, and leaves the triggers unread.
+  const bool from_mne = root.number_attribute("from_mne").value_or(0) != 0;
+  source.types_are_final = root.find("channel_info/type") && !from_mne;
+  if (source.types_are_final || (from_mne && shape.size() == 3))
+    source.triggers = Triggers::kListed;
   read_stored_channels(
       root,
       checked_count(shape[shape.size() - 2], kMostChannels, request.name, "number of channels"),
       request, recording);
   read_stored_events(root, recording);
-  if (const auto steps = root.find("cleaning")) recording.cleaning = steps->texts();
-  if (const auto warnings = root.find("warnings")) recording.warnings = warnings->texts();
+  read_stored_notes(root, request, recording);
   if (data->size() == 0)
     throw InputError("{}: holds no samples. Check that it is the right file.", request.name);
   recording.rate_hz =
@@ -212,21 +269,11 @@ Source open_hdf5_recording(const SourceRequest& request) {
   } else {
     columns = read_stored_segments(root, shape[1], recording);
   }
-  source.load = [data = *data, columns, segments = recording.segments](std::span<const int> picks) {
-    const std::vector<std::int64_t>& extents = data.shape();
+  source.load = [data = *data, columns, segments = recording.segments](std::span<const int> picks,
+                                                                       SampleRanges ranges) {
     ChannelSignals signals;
-    for (const std::int64_t c : picks) {
-      std::vector<float>& signal = signals.emplace_back();
-      if (extents.size() == 3)
-        signal = data.block(std::array<std::int64_t, 3>{0, c, 0},
-                            std::array<std::int64_t, 3>{extents[0], 1, extents[2]});
-      for (std::size_t s = 0; s < columns.size(); ++s) {
-        const auto part = data.block(std::array{c, columns[s]},
-                                     std::array<std::int64_t, 2>{1, segments[s].samples});
-        signal.insert(signal.end(), part.begin(), part.end());
-      }
-      for (float& value : signal) value = to_sample(value);
-    }
+    for (const int c : picks)
+      signals.push_back(read_stored_signal(data, c, segments, columns, ranges));
     return signals;
   };
   return source;

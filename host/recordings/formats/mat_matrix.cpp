@@ -67,27 +67,46 @@ void scan_mat_array(const MatValue& array, std::int64_t channels, bool in_rows, 
 void add_trigger_variable(const MatValue& trigger, Source& source) {
   const int index = static_cast<int>(source.recording.channels.size());
   source.recording.channels.push_back({"Trigger", ChannelType::kTrigger, ""});
-  source.load = [matrix = source.load, trigger, index](std::span<const int> picks) {
-    if (picks.empty() || picks.back() != index) return matrix(picks);
-    ChannelSignals signals = matrix(picks.first(picks.size() - 1));
-    signals.push_back(std::move(read_mat_channels(trigger, 1, true, std::array{0})[0]));
+  source.load = [matrix = source.load, trigger, index](std::span<const int> picks,
+                                                       SampleRanges ranges) {
+    if (picks.back() != index) return matrix(picks, ranges);
+    ChannelSignals signals = matrix(picks.first(picks.size() - 1), ranges);
+    signals.push_back(
+        std::move(read_mat_channels({&trigger, 1}, 1, true, std::array{0}, ranges)[0]));
     return signals;
   };
 }
 
+MatrixColumns columns_of(const MatValue& array, std::int64_t channels, bool in_rows) {
+  MatrixColumns columns{Columns(channels)};
+  scan_mat_array(array, channels, in_rows, [&](std::int64_t channel, double value) {
+    if (columns.head[channel].size() < kMatrixHeadRows) columns.head[channel].push_back(value);
+  });
+  columns.read = [&array, channels, in_rows](std::span<const int> picks) {
+    Columns read(picks.size());
+    const std::vector<int> slots = slots_of(picks, channels);
+    scan_mat_array(array, channels, in_rows, [&](std::int64_t channel, double value) {
+      if (slots[channel] >= 0) read[slots[channel]].push_back(value);
+    });
+    return read;
+  };
+  return columns;
+}
+
 }  // namespace
 
-ChannelSignals read_mat_channels(const MatValue& array, std::int64_t channels, bool in_rows,
-                                 std::span<const int> picks) {
-  ChannelSignals signals(picks.size());
-  if (picks.empty()) return signals;
+ChannelSignals read_mat_channels(std::span<const MatValue> arrays, std::int64_t channels,
+                                 bool in_rows, std::span<const int> picks, SampleRanges ranges) {
+  if (picks.empty()) return {};
   const std::vector<int> slots = slots_of(picks, channels);
   // Growing, rather than trusting the size: the array may be compressed, and end early.
-  scan_mat_array(array, channels, in_rows, [&](std::int64_t channel, double value) {
-    if (slots[channel] >= 0) signals[slots[channel]].push_back(to_sample(value));
-  });
-  for (std::vector<float>& signal : signals) signal.shrink_to_fit();
-  return signals;
+  SampleCollector samples(picks.size(), ranges);
+  for (const MatValue& array : arrays) {
+    scan_mat_array(array, channels, in_rows, [&](std::int64_t channel, double value) {
+      if (slots[channel] >= 0) samples.add(slots[channel], value);
+    });
+  }
+  return samples.take();
 }
 
 Source open_mat_matrix(const SourceRequest& request, const MatValue& variables) {
@@ -118,21 +137,16 @@ Source open_mat_matrix(const SourceRequest& request, const MatValue& variables) 
       labels != nullptr ? labels->texts() : std::vector<std::string>();
   for (std::int64_t c = 0; c < channels && std::ssize(names) == channels; ++c)
     recording.channels[c].name = names[c];
-  OuterColumns outer;
-  scan_mat_array(array, channels, in_rows, [&](std::int64_t channel, double value) {
-    if (channel == 0) outer.first.push_back(value);
-    if (channel == channels - 1) outer.last.push_back(value);
-  });
-  source.load = [array, channels, in_rows](std::span<const int> picks) {
-    return read_mat_channels(array, channels, in_rows, picks);
+  source.load = [array, channels, in_rows](std::span<const int> picks, SampleRanges ranges) {
+    return read_mat_channels({&array, 1}, channels, in_rows, picks, ranges);
   };
   const MatValue* trigger =
       find_variable(variables, {"trig", "trigger", "triggers", "marker", "stim"});
   if (trigger != nullptr && trigger != &array && trigger->stream &&
-      trigger->size() == std::ssize(outer.first)) {
+      trigger->size() == array.size() / channels) {
     add_trigger_variable(*trigger, source);
   }
-  describe_matrix(request, outer, recording);
+  describe_matrix(request, columns_of(array, channels, in_rows), recording);
   return source;
 }
 

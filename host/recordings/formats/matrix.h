@@ -5,14 +5,22 @@
 
 namespace vigil {
 
-// The two columns that may be something other than a channel, in full precision.
-struct OuterColumns {
-  std::vector<double> first;
-  std::vector<double> last;
+// Enough to see an 8-bit counter wrap.
+inline constexpr std::size_t kMatrixHeadRows = 600;
+
+using Columns = std::vector<std::vector<double>>;
+
+struct MatrixColumns {
+  Columns head;  // every column's first kMatrixHeadRows values
+  // These columns, ascending, whole and in full precision.
+  std::function<Columns(std::span<const int>)> read;
+  // Seconds, if a column that is no channel holds the time of day.
+  std::function<std::vector<double>()> read_clock;
 };
 
-// Finds the time and trigger columns, names the nameless, and sets the rate and the segments.
-void describe_matrix(const SourceRequest& request, const OuterColumns& columns,
+// Finds the time, counter and trigger columns, names the nameless, and sets the rate and the
+// segments.
+void describe_matrix(const SourceRequest& request, const MatrixColumns& columns,
                      Recording& recording);
 
 }  // namespace vigil

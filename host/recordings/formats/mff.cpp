@@ -5,6 +5,7 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/recordings/channels/channels.h"
+#include "host/recordings/files/clock.h"
 #include "host/recordings/files/companions.h"
 #include "host/recordings/files/xml.h"
 #include "host/recordings/formats/formats.h"
@@ -144,12 +145,18 @@ std::pair<double, double> parse_mff_time(const std::string& text, const std::str
 void read_mff_events(const SourceRequest& request, double origin_s, double tick_s,
                      Recording& recording) {
   const std::string began = text_at(mff_xml(request, "info.xml").document_element(), "recordTime");
+  if (const std::optional<ClockTime> clock = parse_clock_time(began)) {
+    recording.start_time_s = clock->seconds + origin_s;
+    recording.start_day = clock->day;
+  }
   for (const std::string& name : mff_files(request.name, request.inputs)) {
     if (!lower_case(base_name(name)).starts_with("events")) continue;
     const auto [start, start_fraction] = parse_mff_time(began, request.name + "/info.xml");
     const pugi::xml_document track = mff_xml(request, base_name(name));
     for (const pugi::xml_node event : track.document_element().children("event")) {
-      const auto [seconds, fraction] = parse_mff_time(text_at(event, "beginTime"), name);
+      const std::string begins = text_at(event, "beginTime");
+      const auto [seconds, fraction] =
+          begins.empty() ? std::pair<double, double>(NAN, 0) : parse_mff_time(begins, name);
       recording.events.push_back({(seconds - start) + (fraction - start_fraction) - origin_s,
                                   parse_number(text_at(event, "duration")).value_or(0) * tick_s,
                                   text_at(event, "code")});
@@ -162,6 +169,11 @@ void read_mff_events(const SourceRequest& request, double origin_s, double tick_
       if (const std::optional<double> ticks = parse_number(text_at(segment, "evtBegin"))) {
         recording.events.push_back({*ticks * tick_s - origin_s, 0, text_at(category, "name")});
       }
+      if (std::string_view(segment.attribute("status").value()) != "bad") continue;
+      const auto time_s = [&](const char* field) {
+        return parse_number(text_at(segment, field)).value_or(NAN) * tick_s - origin_s;
+      };
+      recording.bad_stretches.push_back({time_s("beginTime"), time_s("endTime")});
     }
   }
 }
@@ -208,16 +220,17 @@ void add_mff_physiology(const SourceRequest& request, Source& source) {
   }
   recording.channels.resize(first + signal.blocks[0].layout->lanes.size(),
                             {.type = ChannelType::kOther});
-  source.load = [eeg = source.load, signal, first, same_rate = signal.rate_hz == recording.rate_hz,
-                 samples = recording.samples()](std::span<const int> picks) {
+  // Net Station can drop their last sample.
+  source.lengths.resize(recording.channels.size(), signal.rate_hz == recording.rate_hz
+                                                       ? recording.samples()
+                                                       : lane_length(signal.blocks, 0));
+  source.load = [eeg = source.load, signal, first](std::span<const int> picks,
+                                                   SampleRanges ranges) {
     const auto split = std::ranges::lower_bound(picks, first);
-    ChannelSignals signals = eeg({picks.begin(), split});
+    ChannelSignals signals = eeg({picks.begin(), split}, ranges);
     std::vector<int> lanes;
     std::transform(split, picks.end(), std::back_inserter(lanes), [&](int c) { return c - first; });
-    for (std::vector<float>& more : read_runs(signal.blocks, lanes)) {
-      if (same_rate) more.resize(samples, NAN);  // Net Station can drop their last sample
-      signals.push_back(std::move(more));
-    }
+    std::ranges::move(read_runs(signal.blocks, lanes, ranges), std::back_inserter(signals));
     return signals;
   };
 }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "host/core/errors.h"
+#include "host/core/text.h"
 #include "host/recordings/channels/channels.h"
 
 namespace vigil {
@@ -23,9 +24,13 @@ void load_from(Source& source, std::vector<Run> runs) {
   for (std::size_t c = 0; c < lanes.size(); ++c) {
     if (is_integer(lanes[c].type))
       source.recording.channels.at(c).resolution = std::abs(lanes[c].gain);
+    const bool as_last = c > 0 && lanes[c].samples == lanes[c - 1].samples;
+    source.lengths.push_back(as_last ? source.lengths.back()
+                                     : lane_length(runs, static_cast<int>(c)));
   }
-  source.load = [runs = std::move(runs)](std::span<const int> picks) {
-    return read_runs(runs, picks);
+  source.seeks = true;
+  source.load = [runs = std::move(runs)](std::span<const int> picks, SampleRanges ranges) {
+    return read_runs(runs, picks, ranges);
   };
 }
 
@@ -86,6 +91,15 @@ void add_samples(Recording& recording, std::int64_t samples, double start_s) {
     }
   }
   recording.segments.push_back({recording.samples(), samples, start_s});
+}
+
+void warn_of_gaps(Recording& recording) {
+  if (recording.segments.size() < 2) return;
+  const Segment& last = recording.segments.back();
+  recording.warnings.push_back(
+      fmt::format("{}: samples are missing in {}, {:.3g} s in all. No trial is cut across a gap.",
+                  recording.name, count_of(std::ssize(recording.segments) - 1, "place"),
+                  last.start_s - last.first_sample / recording.rate_hz));
 }
 
 double eeg_rate_hz(const Source& source) {

@@ -29,11 +29,19 @@ struct Source {
   Recording recording;
   // One a channel where they can differ. The recording's rate is then that of its EEG.
   std::vector<double> rates_hz;
-  // The samples of these channels, ascending, each at its own rate and in its own unit.
-  std::function<ChannelSignals(std::span<const int>)> load;
+  // One a channel, where they can differ from the recording's number of samples.
+  std::vector<std::int64_t> lengths;
+  // These ranges of these channels, end to end and each in its own unit. The channels are ascending
+  // and of one length, and there is at least one. The ranges count their own samples.
+  std::function<ChannelSignals(std::span<const int>, SampleRanges)> load;
+  bool seeks = false;  // whether `load` takes time for the ranges alone, and not for the whole file
   Triggers triggers = Triggers::kCodes;
   bool types_are_final = false;
   std::vector<std::string> companions;  // the other files that it reads
+
+  std::int64_t length_of(int channel) const {
+    return lengths.empty() ? recording.samples() : lengths.at(channel);
+  }
 };
 
 // The options are those of v1::Reading that a parser needs.
@@ -74,6 +82,9 @@ void calibrate(Lane& lane, std::array<double, 2> digital, std::array<double, 2> 
 // Adds samples that begin at `start_s`: to the last segment if they follow it within half a
 // sample, and as a new segment otherwise.
 void add_samples(Recording& recording, std::int64_t samples, double start_s);
+
+// For samples that were lost on their way: says how many gaps the recording has, if any.
+void warn_of_gaps(Recording& recording);
 
 // The rate of most EEG channels, or the highest of those that tie.
 double eeg_rate_hz(const Source& source);

@@ -5,6 +5,7 @@
 #include "host/core/errors.h"
 #include "host/core/text.h"
 #include "host/recordings/channels/channels.h"
+#include "host/recordings/files/encoding.h"
 #include "host/recordings/files/xml.h"
 #include "host/recordings/formats/formats.h"
 #include "host/recordings/formats/xdf_clock.h"
@@ -24,9 +25,16 @@ struct XdfStream {
   std::vector<std::pair<std::int64_t, std::int64_t>> chunks;  // offset and bytes
   std::vector<ClockOffset> offsets;
 
-  bool holds_samples() const { return numbers && rate_hz > 0 && channels > 0 && !chunks.empty(); }
-  bool holds_markers() const {
-    return channels > 0 && (!numbers || (rate_hz == 0 && channels == 1));
+  bool is_typed_as_markers() const {
+    const std::string word = lower_case(type);
+    return word.starts_with("marker") || word.starts_with("event") || word.starts_with("trig") ||
+           word.starts_with("stim");
+  }
+  bool holds_samples() const {
+    return numbers && rate_hz > 0 && channels > 0 && !chunks.empty() && !is_typed_as_markers();
+  }
+  bool may_hold_markers() const {
+    return channels > 0 && (!numbers || channels == 1 || is_typed_as_markers());
   }
 };
 
@@ -112,22 +120,50 @@ void scan_xdf_stream(const InputFile& file, const XdfStream& stream, const Take&
   }
 }
 
-// On the recorder's clock. Marker streams also give their labels.
+// On the recorder's clock. `take` gets each sample's bytes.
 std::vector<double> xdf_stamps(const InputFile& file, const XdfStream& stream,
-                               std::vector<std::string>& labels) {
+                               const std::function<void(std::string_view)>& take = {}) {
   std::vector<double> stamps_s;
   scan_xdf_stream(file, stream, [&](double stamp_s, std::string_view bytes) {
     stamps_s.push_back(stamp_s);
-    if (!stream.holds_markers()) return;
-    labels.push_back(stream.numbers ? fmt::format("{:.9g}", decode_numbers(bytes, *stream.numbers,
-                                                                           std::endian::little)[0])
-                                    : field_text(bytes));
+    if (take) take(bytes);
   });
   synchronise(stamps_s, stream.offsets);
   if (!std::ranges::all_of(stamps_s, [](double stamp_s) { return std::abs(stamp_s) < 1e12; })) {
     refuse_damaged(file.name(), "a time stamp is not a time");
   }
   return stamps_s;
+}
+
+// A stream of numbers may declare a rate and yet send only markers. One that really sends at that
+// rate is a trigger line if its type says so, and otherwise some other signal.
+void add_xdf_markers(const InputFile& file, const XdfStream& stream, const SampleClock& clock,
+                     Recording& recording) {
+  std::vector<std::string> texts;
+  std::vector<double> codes;
+  const std::vector<double> stamps_s = xdf_stamps(file, stream, [&](std::string_view bytes) {
+    if (stream.numbers) {
+      codes.push_back(decode_numbers(bytes, *stream.numbers, std::endian::little)[0]);
+    } else {
+      texts.emplace_back(trim(bytes.substr(0, bytes.find('\0'))));
+    }
+  });
+  std::vector<std::string*> names;
+  names.reserve(texts.size());
+  for (std::string& text : texts) names.push_back(&text);
+  decode_names(names, file, recording.warnings);
+  const bool steady = stream.numbers && stream.rate_hz > 0 && !stamps_s.empty() &&
+                      (stamps_s.back() - stamps_s.front()) * stream.rate_hz < 4.0 * stamps_s.size();
+  if (steady && !stream.is_typed_as_markers()) return;
+  const bool held = steady && stream.rate_hz >= 10;
+  for (std::size_t i = 0; i < stamps_s.size(); ++i) {
+    if (held && (codes[i] == 0 || std::isnan(codes[i]) || (i > 0 && codes[i] == codes[i - 1])))
+      continue;
+    if (const std::optional<double> onset_s = clock.onset_s(stamps_s[i])) {
+      recording.events.push_back(
+          {*onset_s, 0, stream.numbers ? fmt::format("{:.9g}", codes[i]) : texts[i]});
+    }
+  }
 }
 
 const XdfStream& choose_xdf_stream(const std::map<std::uint32_t, XdfStream>& streams,
@@ -187,33 +223,26 @@ Source open_xdf(const SourceRequest& request) {
   const XdfStream& eeg = choose_xdf_stream(streams, request);
   recording.rate_hz = checked_rate(request.rate_hz.value_or(eeg.rate_hz), request.name);
   recording.channels = xdf_channels(eeg, request.name);
-  std::vector<std::string> labels;
-  const SampleClock clock(xdf_stamps(*file, eeg, labels), recording);
+  const SampleClock clock(xdf_stamps(*file, eeg), recording);
   if (recording.samples() == 0)
     throw InputError("{}: its stream {} is empty. Choose another with --stream.", request.name,
                      eeg.name);
-  for (const auto& entry : streams) {
-    if (!entry.second.holds_markers()) continue;
-    labels.clear();
-    const std::vector<double> stamps_s = xdf_stamps(*file, entry.second, labels);
-    for (std::size_t i = 0; i < labels.size(); ++i) {
-      if (const std::optional<double> onset_s = clock.onset_s(stamps_s[i]))
-        recording.events.push_back({*onset_s, 0, labels[i]});
-    }
+  for (const auto& [id, stream] : streams) {
+    if (&stream != &eeg && stream.may_hold_markers())
+      add_xdf_markers(*file, stream, clock, recording);
   }
-  source.load = [file, eeg, samples = recording.samples()](std::span<const int> picks) {
-    ChannelSignals signals(picks.size());
-    if (picks.empty()) return signals;
-    for (std::vector<float>& signal : signals) signal.reserve(samples);
+  source.load = [file, eeg](std::span<const int> picks, SampleRanges ranges) {
+    SampleCollector samples(picks.size(), ranges);
     const Lane lane{.type = eeg.numbers.value_or(SampleType::kFloat32)};
     const int width = width_of(lane.type);
     scan_xdf_stream(*file, eeg, [&](double, std::string_view bytes) {
       for (std::size_t i = 0; i < picks.size(); ++i) {
-        decode_samples(&bytes[picks[i] * width], 1, 0, lane, std::endian::little,
-                       &signals[i].emplace_back());
+        float value = 0;
+        decode_samples(&bytes[picks[i] * width], 1, 0, lane, std::endian::little, &value);
+        samples.add(i, value);
       }
     });
-    return signals;
+    return samples.take();
   };
   return source;
 }

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/recordings/formats/gaps.h"
+#include "host/recordings/formats/source.h"
+
 namespace vigil {
 namespace {
 
@@ -50,6 +53,19 @@ FittedLine fit_offsets(std::span<const ClockOffset> offsets) {
   return line;
 }
 
+// The samples before which the stream broke off or lost some, and then the number of samples.
+std::vector<std::size_t> stretch_ends(std::span<const double> stamps_s, double rate_hz) {
+  const double break_s = std::max(1.0, 10 / rate_hz);
+  std::vector<std::size_t> ends;
+  for (std::size_t first = 0, end = 1; first < stamps_s.size(); first = end++) {
+    while (end < stamps_s.size() && std::abs(stamps_s[end] - stamps_s[end - 1]) <= break_s) ++end;
+    for (const Gap& gap : find_gaps(stamps_s.subspan(first, end - first), 1, 1 / rate_hz).gaps)
+      ends.push_back(first + gap.before);
+    ends.push_back(end);
+  }
+  return ends;
+}
+
 }  // namespace
 
 void synchronise(std::vector<double>& stamps_s, std::span<const ClockOffset> offsets) {
@@ -84,11 +100,10 @@ void synchronise(std::vector<double>& stamps_s, std::span<const ClockOffset> off
 
 SampleClock::SampleClock(std::span<const double> stamps_s, Recording& recording)
     : rate_hz_(recording.rate_hz) {
-  const double break_s = std::max(1.0, 10 / rate_hz_);
   double worst_error_s = 0;
   double duration_s = 0;
-  for (std::size_t first = 0, end = 1; first < stamps_s.size(); first = end++) {
-    while (end < stamps_s.size() && std::abs(stamps_s[end] - stamps_s[end - 1]) <= break_s) ++end;
+  for (const std::size_t end : stretch_ends(stamps_s, rate_hz_)) {
+    const auto first = static_cast<std::size_t>(recording.samples());
     const FittedLine line = fit_line(end - first, [&](std::size_t i) {
       return std::array{static_cast<double>(i), stamps_s[first + i], 1.0};
     });
@@ -110,6 +125,7 @@ SampleClock::SampleClock(std::span<const double> stamps_s, Recording& recording)
     stretches_.push_back(stretch);
     recording.segments.push_back(stretch.segment);
   }
+  warn_of_gaps(recording);
   const double measured_hz = recording.samples() / duration_s;
   if (std::abs(measured_hz / rate_hz_ - 1) > 0.005) {
     recording.warnings.push_back(

@@ -1,8 +1,8 @@
 // The variables of a MAT file, version 5 or 7.3, as one tree. Large arrays stay on disk until they
 // are asked for, and can be read a piece at a time.
 //
-// matio would do this, but it allocates what a header claims, and unpacks whole any array that
-// lies in a compressed struct, as EEGLAB's samples do.
+// matio would do this, but it unpacks a compressed array from its start again for every piece, so
+// that reading a long recording in pieces takes quadratic time.
 #pragma once
 
 #include <cstdint>

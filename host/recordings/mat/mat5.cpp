@@ -1,5 +1,6 @@
 // MAT files of level 5, which MATLAB writes with -v6 and -v7.
 #include <map>
+#include <mutex>
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
@@ -28,6 +29,28 @@ struct MatExtent {
   std::int64_t bytes = 0;
   ByteStream::Packing packing = ByteStream::Packing::kNone;
   std::endian order = std::endian::little;
+};
+
+// Lets each array of a variable be read on from where the last ended. Otherwise every trial of a
+// compressed cell would unpack all those before it.
+class ResumedStreams {
+ public:
+  std::unique_ptr<ByteStream> take(const MatExtent& extent, std::int64_t position) {
+    const std::lock_guard lock(mutex_);
+    if (!idle_ || idle_->position() > position)
+      idle_ =
+          std::make_unique<ByteStream>(*extent.file, extent.offset, extent.bytes, extent.packing);
+    idle_->skip(position - idle_->position());
+    return std::move(idle_);
+  }
+  void give_back(std::unique_ptr<ByteStream> stream) {
+    const std::lock_guard lock(mutex_);
+    idle_ = std::move(stream);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::unique_ptr<ByteStream> idle_;
 };
 
 class Mat5Parser {
@@ -141,14 +164,14 @@ class Mat5Parser {
     const SampleType type = type_of(data);
     if (data.bytes != value.size() * width_of(type)) refuse("an array is not as large as it says");
     if (value.size() <= kSmallMatArray) return keep_numbers(value, numbers(data));
-    value.stream = [extent = extent_, start = stream_.position(), data,
+    value.stream = [extent = extent_, streams = streams_, start = stream_.position(), data,
                     type](const NumberSink& sink) {
-      ByteStream stream(*extent.file, extent.offset, extent.bytes, extent.packing);
-      stream.skip(start);
+      std::unique_ptr<ByteStream> stream = streams->take(extent, start);
       const std::int64_t step = kMatPieceValues * width_of(type);
       for (std::int64_t left = data.bytes; left > 0; left -= step) {
-        sink(decode_numbers(stream.read(std::min(left, step)), type, extent.order));
+        sink(decode_numbers(stream->read(std::min(left, step)), type, extent.order));
       }
+      streams->give_back(std::move(stream));
     };
     stream_.skip(data.bytes);
   }
@@ -156,6 +179,7 @@ class Mat5Parser {
   MatExtent extent_;
   ByteStream stream_;
   MatBudget& budget_;
+  std::shared_ptr<ResumedStreams> streams_ = std::make_shared<ResumedStreams>();
 };
 
 }  // namespace

@@ -36,14 +36,30 @@ std::optional<Position> find_landmark(std::span<const Channel> landmarks,
   return {};
 }
 
+// Theta and phi in degrees, as EasyCap and BESA list them.
+std::vector<Channel> positions_in_angles(const InputTable& table, int label) {
+  std::vector<Channel> channels;
+  for (int row = 0; row < table.rows(); ++row) {
+    const auto angle = [&](const char* name) {
+      return table.find_number(row, table.column({name, std::string(name) + " deg"})).value_or(NAN);
+    };
+    channels.push_back(
+        {.name = table.text(row, label), .position = from_polar(1, angle("theta"), angle("phi"))});
+  }
+  return channels;
+}
+
 std::vector<Channel> positions_in_table(const std::string& name, Inputs& inputs) {
-  const ColumnNames label{"name", "label", "labels", "channel", "electrode"};
+  const ColumnNames label{"name", "label", "labels", "channel", "electrode", "site"};
+  const ColumnNames phi{"phi", "phi deg"};
   const std::array<ColumnNames, 3> axes{
       {{"x", "x mm", "x cm", "x m"}, {"y", "y mm", "y cm", "y m"}, {"z", "z mm", "z cm", "z m"}}};
-  const InputTable table(name, inputs, {label, axes[0], axes[1], axes[2]});
+  const InputTable table(name, inputs, {label, axes[0], axes[1], axes[2], phi});
+  checked_count(table.rows(), kMostChannels, name, "number of electrodes");
+  if (!table.find_column(axes[0]) && table.find_column(phi))
+    return positions_in_angles(table, table.column(label));
   const std::array columns{table.column(label), table.column(axes[0]), table.column(axes[1]),
                            table.column(axes[2])};
-  checked_count(table.rows(), kMostChannels, name, "number of electrodes");
   std::vector<Channel> channels;
   for (int row = 0; row < table.rows(); ++row) {
     const auto along = [&](int axis) {
@@ -193,8 +209,14 @@ void add_standard_positions(std::vector<Channel>& channels) {
     // BioSemi's large caps count A1 to A32, B1 and so on; their C3 is not the 10-05 system's.
     if (channel.position || electrode_name(channel.name) == "C16") return;
   }
+  const std::string reference = shared_reference(channels);
   for (Channel& channel : channels) {
-    if (channel.type == ChannelType::kEeg) channel.position = standard_position(channel.name);
+    std::string_view name = channel.name;
+    if (name.ends_with(reference)) name.remove_suffix(reference.size());
+    // Of two channels with one name, "C3-0" and "C3-1", each lies there.
+    const bool numbered = name.size() > 2 && name[name.size() - 2] == '-' && name.back() <= '9';
+    if (numbered) name.remove_suffix(2);
+    if (channel.type == ChannelType::kEeg) channel.position = standard_position(name);
   }
 }
 

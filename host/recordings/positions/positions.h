@@ -25,8 +25,9 @@ void settle_positions(std::vector<Channel>& channels);
 // Gives EEG channels their 10-05 positions, unless the recording has positions of its own.
 void add_standard_positions(std::vector<Channel>& channels);
 
-// Names and settled positions from a table with name, x, y and z columns (BIDS electrodes.tsv), or
-// an .sfp, .xyz, .locs, .ced, .elc, .bvef or EEGLAB chanlocs .mat file. Throws InputError.
+// Names and settled positions from a table with name, x, y and z columns (BIDS electrodes.tsv) or
+// with theta and phi, or an .sfp, .xyz, .locs, .ced, .elc, .bvef or EEGLAB chanlocs .mat file.
+// Throws InputError.
 std::vector<Channel> read_positions(const std::string& name, Inputs& inputs);
 
 }  // namespace vigil

@@ -24,8 +24,9 @@ using Sheet = std::vector<CellRow>;  // without empty rows
 // separator of ' ' stands for any run of blanks.
 void for_each_row(std::string_view text, char separator, const std::function<bool(CellRow&)>& take);
 
-// The visible worksheets of an xlsx file, in order. Dates and times become ISO 8601 text.
-std::vector<Sheet> read_xlsx(const InputFile& file);
+// The visible worksheets of an xlsx file, in order. Dates and times become ISO 8601 text, and a
+// cell that is merged over several rows stands in each.
+std::vector<Sheet> read_xlsx(std::string_view bytes, const std::string& file);
 
 // Without white space, no-break spaces included, at either end.
 std::string_view trim_cell(std::string_view cell);

@@ -5,6 +5,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/recordings/files/companions.h"
 
 namespace vigil {
@@ -57,18 +58,32 @@ Manifest::Manifest(const std::string& name, Inputs& inputs)
     if (participants[row].empty()) table_.refuse(row, "The participant is missing. Fill it in.");
     const auto earlier = result ? table_.find_text(row, *result) : std::nullopt;
     rows_.push_back({participants[row], diagnosis_name(groups[row]),
-                     path_in(table_.text(row, file)), sessions[row], paradigms[row],
-                     classes_in(table_, row), earlier ? path_in(*earlier) : ""});
+                     path_in(table_.text(row, file), inputs), sessions[row], paradigms[row],
+                     classes_in(table_, row), earlier ? path_in(*earlier, inputs) : ""});
   }
   refuse_contradictions();
 }
 
-std::string Manifest::path_in(const std::string& cell) const {
+std::string Manifest::path_in(const std::string& cell, const Inputs& inputs) {
   std::string path = cell;
   std::ranges::replace(path, '\\', '/');  // tables travel from Windows
   const std::filesystem::path folder = folder_of(table_.name());
   // ".." is left in: behind a symbolic link it does not cancel the folder before it.
-  return (folder / std::filesystem::path(path).lexically_normal()).string();
+  const std::filesystem::path relative = std::filesystem::path(path).lexically_normal();
+  std::string name = (folder / relative).string();
+  if (names_something(name, inputs)) return name;
+  // The table may come from a system that writes its letters in another case or form.
+  const int depth = static_cast<int>(std::distance(relative.begin(), relative.end()));
+  if (relative.is_absolute() || relative.string().starts_with("..") || depth > 5)
+    return find_file(name, inputs).value_or(name);
+  const auto [files, is_new] = files_by_depth_.try_emplace(depth);
+  for (const std::string& file :
+       is_new ? inputs.files_under(folder, depth) : std::vector<std::string>()) {
+    const auto [entry, unique] = files->second.emplace(folded(file), file);
+    if (!unique) entry->second.clear();
+  }
+  const auto found = files->second.find(folded(name));
+  return found == files->second.end() || found->second.empty() ? name : found->second;
 }
 
 void Manifest::refuse_contradictions() const {

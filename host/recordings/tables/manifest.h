@@ -18,7 +18,7 @@ extern const ColumnNames kCrsRColumn;
 extern const ColumnNames kParadigmColumn;
 
 struct ManifestRow {
-  std::string participant;  // spellings that differ only in case become the first of them
+  std::string participant;  // in one spelling, as InputTable::categories() gives it
   std::string group;        // the same, and "UWS" for "VS"; empty if the table gives none
   std::string file;         // as Inputs knows it. It need not exist: see require_file()
   std::string session;      // these two are empty if the table gives none
@@ -40,11 +40,14 @@ class Manifest {
   void require_file(int row, const Inputs& inputs) const;
 
  private:
-  std::string path_in(const std::string& cell) const;
+  std::string path_in(const std::string& cell, const Inputs& inputs);
   void refuse_contradictions() const;
 
   InputTable table_;
   std::vector<ManifestRow> rows_;
+  // By depth below the table's folder: the files there by their folded paths, empty if two share
+  // one.
+  std::map<int, std::map<std::string, std::string>> files_by_depth_;
 };
 
 // The result.h5 that `name` means: itself, or the one in the folder or beside the summary.json of

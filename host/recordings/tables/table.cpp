@@ -6,7 +6,9 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/recordings/files/encoding.h"
+#include "host/recordings/tables/summary_rows.h"
 
 namespace vigil {
 namespace {
@@ -15,7 +17,7 @@ constexpr std::size_t kRowsSearchedForHeader = 200;
 
 // Letters, digits and the signs that tell "MCS+" from "MCS".
 std::string column_key(std::string_view name) {
-  std::string key = lower_case(name);
+  std::string key = folded(name);
   std::erase_if(key, [](char c) {
     return std::string_view(" \t\n_-.,:;()[]/#'\"*").find(c) != std::string_view::npos;
   });
@@ -101,48 +103,6 @@ char guess_separator(std::string_view text, const std::vector<ColumnNames>& expe
   return best;
 }
 
-// True for "1,234" and "1.234", which may be a thousand or one.
-bool may_be_thousands(std::string_view cell) {
-  if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
-  const std::size_t mark = cell.find_first_not_of("0123456789");
-  return mark >= 1 && mark <= 3 && cell[0] != '0' && cell.size() == mark + 4 &&
-         (cell[mark] == ',' || cell[mark] == '.') &&
-         cell.find_first_not_of("0123456789", mark + 1) == std::string_view::npos;
-}
-
-// Reads "1,234.5", "1.234,5", "1 234" and a typographer's minus, besides plain numbers.
-std::optional<double> parse_typed_number(std::string cell) {
-  for (const auto& [typed, plain] : {std::pair<std::string_view, const char*>{"\u2212", "-"},
-                                     {"\u00A0", " "},
-                                     {"\u202F", " "},
-                                     {"\u2019", "'"}}) {
-    for (auto at = cell.find(typed); at != std::string::npos; at = cell.find(typed, at)) {
-      cell.replace(at, typed.size(), plain);
-    }
-  }
-  if (const std::optional<double> plain = parse_decimal(cell)) return plain;
-  std::size_t at = cell.find_first_of(",. '");
-  if (at == std::string::npos || at == 0 || at > 4) return {};
-  for (const char group = cell[at]; at < cell.size() && cell[at] == group; at += 3) {
-    cell.erase(at, 1);
-    if (std::min(cell.find_first_not_of("0123456789", at), cell.size()) != at + 3) return {};
-  }
-  return parse_decimal(cell);
-}
-
-char shown_decimal_mark(const Sheet& rows, char usual) {
-  bool point = false;
-  bool comma = false;
-  for (const CellRow& row : rows) {
-    for (const std::string& cell : row.cells) {
-      const std::size_t mark = cell.find_last_of(".,");
-      if (mark == std::string::npos || may_be_thousands(cell) || !parse_decimal(cell)) continue;
-      (cell[mark] == '.' ? point : comma) = true;
-    }
-  }
-  return point == comma ? (point ? '\0' : usual) : (point ? '.' : ',');
-}
-
 }  // namespace
 
 InputTable::InputTable(const std::string& name, Inputs& inputs,
@@ -151,23 +111,18 @@ InputTable::InputTable(const std::string& name, Inputs& inputs,
   const InputFile file(name, inputs);
   const std::string bytes = file.whole(kLargestTableMegabytes);
   std::vector<Sheet> sheets;
-  char separator = 0;
   if (bytes.starts_with("PK\3\4")) {
-    sheets = read_xlsx(file);
+    sheets = read_xlsx(bytes, name);
   } else {
-    bool guessed = false;
-    const std::string text = decode_text(bytes, &guessed);
+    std::string guessed;
+    const std::string text = decode_text(bytes, file.encoding(), &guessed);
     if (bytes.starts_with("\xD0\xCF\x11\xE0") || trim(text).find('\0') != std::string::npos) {
       throw InputError("{}: is not a CSV, TSV or xlsx table. Save it as one, with no password.",
                        name);
     }
-    if (guessed) {
-      warnings_.push_back(
-          name +
-          ": is not Unicode, and was read as Windows-1252. If names look wrong, save it as UTF-8.");
-    }
-    separator = guess_separator(text, expected, name);
-    sheets.push_back(split_text(text, separator, kMostCells, name));
+    if (!guessed.empty()) warn(guessed_encoding_warning(name, guessed));
+    separator_ = guess_separator(text, expected, name);
+    sheets.push_back(split_text(text, separator_, kMostCells, name));
     if (text.starts_with("sep=")) sheets[0].erase(sheets[0].begin());
   }
   std::erase_if(sheets, [](const Sheet& sheet) { return sheet.empty(); });
@@ -176,11 +131,20 @@ InputTable::InputTable(const std::string& name, Inputs& inputs,
       sheets, {}, [&](const Sheet& each) { return guess_header(each, expected).expected; });
   const std::size_t header_row = guess_header(sheet, expected).row;
   adopt(std::move(sheet), header_row);
-  decimal_mark_ = shown_decimal_mark(rows_, separator == ';' ? ';' : '.');
+  decimal_mark_ = shown_decimal_mark(rows_);
 }
 
 void InputTable::adopt(Sheet sheet, std::size_t header_row) {
   header_ = sheet[header_row].cells;
+  // In a header of two rows, the cells that are merged over both stand in each.
+  if (separator_ == 0 && header_row + 1 < sheet.size() && !header_[0].empty() &&
+      sheet[header_row + 1].cells[0] == header_[0]) {
+    const std::vector<std::string>& lower = sheet[++header_row].cells;
+    header_.resize(std::max(header_.size(), lower.size()));
+    for (std::size_t c = 0; c < lower.size(); ++c)
+      header_[c] = lower[c].empty() ? header_[c] : lower[c];
+    sheet[header_row].cells = header_;
+  }
   for (std::size_t r = header_row; r < sheet.size(); ++r) {
     if (sheet[r].cells == header_ && !sheet[r].open_quote)
       continue;  // also where tables were joined
@@ -188,12 +152,19 @@ void InputTable::adopt(Sheet sheet, std::size_t header_row) {
     if (rows_.back().open_quote) {
       refuse(rows() - 1, "a quotation mark is never closed. Close it or remove it.");
     }
-    if (rows_.back().cells.size() > header_.size()) {
-      refuse(rows() - 1,
-             fmt::format("has {} cells, but the header ({}) has {}. Name every column, and put "
-                         "quotation marks around values that hold the separator.",
-                         rows_.back().cells.size(), join_some(header_, 4), header_.size()));
-    }
+  }
+  std::vector<std::string> summaries;
+  for (const CellRow& row : take_summary_rows(rows_))
+    summaries.push_back(row.cells[0].empty() ? std::to_string(row.line)
+                                             : fmt::format("{} ({})", row.line, row.cells[0]));
+  if (!summaries.empty())
+    warn(fmt::format("{}: left out as summaries of the others: row {}.", name_,
+                     join_some(summaries)));
+  for (int row = 0; row < rows(); ++row) {
+    if (rows_[row].cells.size() <= header_.size()) continue;
+    refuse(row, fmt::format("has {} cells, but the header ({}) has {}. Name every column, and put "
+                            "quotation marks around values that hold the separator.",
+                            rows_[row].cells.size(), join_some(header_, 4), header_.size()));
   }
 }
 
@@ -230,19 +201,49 @@ std::optional<std::string> InputTable::find_text(int row, int column) const {
 std::optional<double> InputTable::find_number(int row, int column) const {
   const std::optional<std::string> cell = find_text(row, column);
   if (!cell) return {};
-  const std::optional<double> value = parse_typed_number(*cell);
-  if (!value) {
+  std::optional<TypedNumber> number = parse_typed_number(*cell);
+  if (!number && is_range(*cell)) {
+    warn_of_range(row, column);
+    return {};
+  }
+  if (!number) {
     refuse(row, fmt::format("{} is \"{}\", which is not a number. Correct it, or leave it empty.",
                             header_[column], *cell));
   }
-  // Semicolons alone allow either mark.
-  if (may_be_thousands(*cell) && decimal_mark_ != ';' &&
-      cell->find(decimal_mark_) == std::string::npos) {
-    refuse(row, fmt::format("{} is \"{}\", which is ambiguous: the mark may part thousands or "
-                            "decimals. Use decimal points throughout, and nothing for thousands.",
-                            header_[column], *cell));
+  if (number->doubtful_mark == 0 && !number->percent) return number->value;
+  const NumberColumn& others = number_columns_.try_emplace(column, rows_, column).first->second;
+  if (number->doubtful_mark != 0) {
+    const auto mark = others.meaning_of(number->doubtful_mark, decimal_mark_, separator_);
+    if (mark == NumberColumn::Mark::kUnknown) {
+      refuse(row, fmt::format("{} is \"{}\", which is ambiguous: the mark may part thousands or "
+                              "decimals. Use decimal points throughout, and nothing for thousands.",
+                              header_[column], *cell));
+    }
+    const bool thousands = mark == NumberColumn::Mark::kThousands;
+    if (thousands) number->value = std::round(number->value * 1000);
+    // Where semicolons part the cells, a point is seldom the decimal mark.
+    if (thousands || (decimal_mark_ == 0 && separator_ == ';' && number->doubtful_mark == '.')) {
+      warn(fmt::format("{}: in {}, \"{}\" before three digits was read as the {} mark.", name_,
+                       header_[column], number->doubtful_mark,
+                       thousands ? "thousands" : "decimal"));
+    }
   }
-  return value;
+  if (!number->percent) return number->value;
+  if (others.mixes_percentages()) {
+    warn(fmt::format("{}: {} mixes percentages and plain numbers; 50% was read as {:g}.", name_,
+                     header_[column], 50 / others.percent_divisor()));
+  }
+  return number->value / others.percent_divisor();
+}
+
+std::optional<double> InputTable::find_exact_number(int row, int column) const {
+  if (!is_bound(find_text(row, column).value_or(""))) return find_number(row, column);
+  warn_of_range(row, column);
+  return {};
+}
+
+bool InputTable::holds_number(int row, int column) const {
+  return parse_typed_number(find_text(row, column).value_or("")).has_value();
 }
 
 std::string InputTable::text(int row, int column) const {
@@ -264,13 +265,25 @@ int InputTable::integer(int row, int column) const {
 }
 
 std::vector<std::string> InputTable::categories(int column) const {
-  std::map<std::string, std::string> first_spelling;
+  Spellings spellings;
   std::vector<std::string> values;
-  for (int row = 0; row < rows(); ++row) {
-    const std::string cell = find_text(row, column).value_or("");
-    values.push_back(first_spelling.try_emplace(lower_case(cell), cell).first->second);
-  }
+  values.reserve(rows_.size());
+  for (int row = 0; row < rows(); ++row)
+    values.push_back(spellings.usual(find_text(row, column).value_or("")));
+  if (const std::string changes = spellings.changes(); !changes.empty())
+    warn(fmt::format("{}: in {}, {}", name_, header_.at(column), changes));
   return values;
+}
+
+void InputTable::warn(std::string warning) const {
+  constexpr std::size_t kMostWarnings = 50;
+  if (warnings_.size() < kMostWarnings && std::ranges::count(warnings_, warning) == 0)
+    warnings_.push_back(std::move(warning));
+}
+
+void InputTable::warn_of_range(int row, int column) const {
+  warn(fmt::format("{}, row {}: {} is \"{}\", a range and not one number, so it counts as missing.",
+                   name_, line(row), header_[column], rows_[row].cells[column]));
 }
 
 void InputTable::refuse(int row, std::string_view problem) const {
@@ -278,7 +291,8 @@ void InputTable::refuse(int row, std::string_view problem) const {
 }
 
 void InputTable::refuse_missing(int row, int column) const {
-  refuse(row, fmt::format("{} is missing. Fill it in, or remove the row.", header_.at(column)));
+  refuse(row, fmt::format("{} is {}. Fill it in, or remove the row.", header_.at(column),
+                          find_text(row, column) ? "a range, not one number" : "missing"));
 }
 
 std::string diagnosis_name(std::string_view text) {

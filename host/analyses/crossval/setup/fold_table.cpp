@@ -7,6 +7,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/recordings/tables/table.h"
 
 namespace vigil {
@@ -68,7 +69,7 @@ class FoldTableReader {
  private:
   bool is_this_participants(int row) const {
     const auto column = table_.find_column(kParticipantColumn);
-    return !column || lower_case(table_.text(row, *column)) == lower_case(participant_.name);
+    return !column || name_key(table_.text(row, *column)) == name_key(participant_.name);
   }
 
   const Trial* by_number(int row) const {
@@ -84,8 +85,8 @@ class FoldTableReader {
   // Whether the row names this file, in full or by the end of its path.
   bool names_file(int row, const std::string& file) const {
     if (participant_.files.size() == 1 && !table_.find_column(kFileColumn)) return true;
-    const std::string named = lower_case(table_.text(row, table_.column(kFileColumn)));
-    const std::filesystem::path path = "/" + lower_case(file);
+    const std::string named = folded(table_.text(row, table_.column(kFileColumn)));
+    const std::filesystem::path path = "/" + folded(file);
     return path.string().ends_with("/" + named) || path.stem() == named;
   }
 

@@ -2,6 +2,7 @@
 
 #include "host/core/errors.h"
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/core/vectors.h"
 #include "host/recordings/tables/table.h"
 
@@ -37,7 +38,7 @@ std::vector<std::string> named_groups(const std::vector<std::string>& names,
                                       const std::string& flag) {
   std::vector<std::string> chosen;
   for (const std::string& name : names) {
-    const auto found = std::ranges::find(present, lower_case(diagnosis_name(name)), lower_case);
+    const auto found = std::ranges::find(present, name_key(diagnosis_name(name)), name_key);
     if (found == present.end() || index_of(chosen, *found) >= 0) {
       throw InputError("{} has '{}'. Choose, once each, from: {}.", flag, name, join_some(present));
     }

@@ -99,6 +99,11 @@ class DecodePlan : public DecodingPlan {
     return nested_ ? 3 * bytes : bytes;
   }
 
+  std::vector<std::string> warnings(const Context&) const override {
+    std::vector<std::string> all = setup_.warnings;
+    append(all, warn_of_p_floor(relabelings_.count(), relabelings_.exhaustive(), spec_.alpha()));
+    return all;
+  }
   std::size_t unit_bytes() const override {
     std::size_t workspace = 0;
     for (const SweptSet& set : setup_.sets) {

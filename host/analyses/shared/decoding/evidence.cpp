@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/core/text.h"
+#include "host/core/vectors.h"
 #include "host/numerics/stats/rank_tests.h"
 #include "host/numerics/stats/significance.h"
 #include "vigil/v1/decode.pb.h"
@@ -94,14 +95,8 @@ void apply_corrected_test(const DecodeSetup& setup, const NullSample& sample, Te
   summary.set_null_mean_peak(mean_of(peaks));
   summary.set_null_mean_baseline_peak(mean_of(
       of_each(sample.relabeled, [&](const Outcome& o) { return o.baseline.correct / trials; })));
-  if (summary.p_floor() > summary.alpha()) {
-    result.warnings.push_back(fmt::format(
-        "With {} the smallest possible p is {:.3g}, above alpha = {:g}: no response, however "
-        "strong, could be significant. {}",
-        count_of(length.most_relabelings, "relabeling"), summary.p_floor(), summary.alpha(),
-        summary.exhaustive() ? "The design has no more; pool more runs."
-                             : "Raise --permutations."));
-  }
+  append(result.warnings,
+         warn_of_p_floor(length.most_relabelings, summary.exhaustive(), summary.alpha()));
   result.arrays.emplace("null_max", Array::along("relabeling", std::move(maxima), "fraction"));
   result.arrays.emplace("null_peak", Array::along("relabeling", std::move(peaks), "fraction"));
 }
@@ -143,6 +138,16 @@ Table time_course(const DecodeSetup& setup, const NullSample& sample) {
 }
 
 }  // namespace
+
+std::vector<std::string> warn_of_p_floor(int relabelings, bool exhaustive, double alpha) {
+  const double p_floor = 1.0 / (relabelings + 1);
+  if (p_floor <= alpha) return {};
+  return {fmt::format(
+      "With {} the smallest possible p is {:.3g}, above alpha = {:g}: no response, however strong, "
+      "could be significant. {}",
+      count_of(relabelings, "relabeling"), p_floor, alpha,
+      exhaustive ? "The design has no more; pool more runs." : "Raise --permutations.")};
+}
 
 void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, TestLength length,
                     v1::DecodeSummary& summary, Result& result) {

@@ -20,4 +20,7 @@ struct TestLength {
 void weigh_evidence(const DecodeSetup& setup, const NullSample& sample, TestLength length,
                     v1::DecodeSummary& summary, Result& result);
 
+// A warning if so few relabelings cannot give a p as low as alpha; otherwise none.
+std::vector<std::string> warn_of_p_floor(int relabelings, bool exhaustive, double alpha);
+
 }  // namespace vigil

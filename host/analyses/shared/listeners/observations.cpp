@@ -193,7 +193,7 @@ void Observations::for_each_file(
   for (const std::string& file : all_[observation].files) {
     Recording recording;
     try {
-      recording = load_electrodes(file, names, reading_, context);
+      recording = load_electrodes(file, names, reading_, context, around_epochs(rule));
     } catch (const PoorRecording&) {
       if (!discards_poor_) throw;
       recording.too_many_bad_channels = true;

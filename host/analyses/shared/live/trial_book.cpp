@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/core/text.h"
+#include "host/core/unicode.h"
 #include "host/numerics/stats/distributions.h"
 
 namespace vigil {
@@ -28,7 +29,7 @@ TrialBook::TrialBook(const Model& model, std::vector<std::string> labels, double
 void TrialBook::open(const v1::LiveCue& cue, Place place) {
   const std::string_view label = trim(cue.label());
   auto found = std::ranges::find(labels_, label);
-  if (found == labels_.end()) found = std::ranges::find(labels_, lower_case(label), lower_case);
+  if (found == labels_.end()) found = std::ranges::find(labels_, name_key(label), name_key);
   if (found == labels_.end() && label != "?") return;
   Answer answer{cue.category(), cue.question()};
   if (found != labels_.end()) answer.expected = found - labels_.begin();

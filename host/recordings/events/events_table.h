@@ -10,7 +10,8 @@ namespace vigil {
 
 // Replaces the recording's events with the table's. It needs an onset (in seconds, milliseconds or
 // samples) and a label, and may have duration, block, category and question columns; with a `file`
-// column, only this recording's rows are taken. An empty `label_column` takes the usual ones.
+// column, only this recording's rows are taken. An empty `label_column` takes the usual ones. An
+// EDF+ file or a BrainVision marker file may stand in for the table.
 void read_events_table(const std::string& name, const std::string& label_column, Inputs& inputs,
                        Recording& recording);
 

@@ -5,7 +5,7 @@
 
 #include "host/core/errors.h"
 
-namespace vigil::cli {
+namespace vigil {
 
 // Only this user can enter it. It is removed at the end, with all that it holds.
 class TemporaryFolder {
@@ -29,4 +29,4 @@ class TemporaryFolder {
   std::filesystem::path path_;
 };
 
-}  // namespace vigil::cli
+}  // namespace vigil

@@ -1,4 +1,4 @@
-#include "client/cli/cluster/process.h"
+#include "host/core/system/process.h"
 
 #include <fcntl.h>
 #include <spawn.h>
@@ -11,7 +11,7 @@
 
 #include "host/core/errors.h"
 
-namespace vigil::cli {
+namespace vigil {
 
 ProcessEnd run_process(const std::vector<std::string>& words) {
   std::vector<char*> argv(words.size() + 1);
@@ -48,4 +48,4 @@ std::string shell_word(const std::string& text) {
   return word + "'";
 }
 
-}  // namespace vigil::cli
+}  // namespace vigil

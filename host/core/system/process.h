@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace vigil::cli {
+namespace vigil {
 
 struct ProcessEnd {
   bool succeeded = false;
@@ -17,4 +17,4 @@ ProcessEnd run_process(const std::vector<std::string>& words);
 // As one word of a POSIX shell, whatever it holds.
 std::string shell_word(const std::string& text);
 
-}  // namespace vigil::cli
+}  // namespace vigil

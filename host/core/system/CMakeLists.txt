@@ -1,0 +1,1 @@
+vigil_library(system PROFILE glue USES vigil_core)

@@ -1,0 +1,1 @@
+vigil_library(events USES vigil_formats)
