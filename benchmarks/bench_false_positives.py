@@ -1,6 +1,7 @@
 """How often each rule fires on data that holds no effect."""
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -26,23 +27,31 @@ RULES = {
 }
 
 
+@cache
+def read_run(file: Path) -> Any:
+    return mne.io.read_raw(file, preload=True, verbose="error")
+
+
 def decode(folder: Path, *words: object) -> Any:
     options = ("--step", 0.2, "--permutations", RELABELINGS, "--out", folder / "out")
     return summary("decode", *words, *options)
 
 
+def random_label_runs(runs: list[Path], folder: Path, seed: int, names: list[str]) -> list[Path]:
+    """A volunteer's own cues, with their labels dealt again by NumPy."""
+    random, files = np.random.default_rng(seed), []
+    for index, raw in enumerate(map(read_run, runs)):
+        spelled = [name.strip(".").lower() for name in raw.ch_names]
+        data = raw.get_data([spelled.index(name.lower()) for name in names]) * 1e6
+        cued = raw.annotations[raw.annotations.description != "T0"]
+        cues = list(zip(cued.onset, random.permutation(list(cued.description)), strict=True))
+        files.append(write_edf(folder / f"{index}.edf", data, 160, names, cues))
+    return files
+
+
 def real_with_random_labels(subjects: list[list[Path]], folder: Path) -> Iterator[Any]:
-    """The volunteers' own cues, with their labels dealt again by NumPy."""
-    runs = [[mne.io.read_raw(file, verbose="error") for file in files] for files in subjects]
-    names = ELECTRODES.split()
     for seed in range(DATA_SETS):
-        random, files = np.random.default_rng(seed), []
-        for index, raw in enumerate(runs[seed % len(runs)]):
-            spelled = [name.strip(".").lower() for name in raw.ch_names]
-            data = raw.get_data([spelled.index(name.lower()) for name in names]) * 1e6
-            cued = raw.annotations[raw.annotations.description != "T0"]
-            cues = list(zip(cued.onset, random.permutation(list(cued.description)), strict=True))
-            files.append(write_edf(folder / f"{index}.edf", data, 160, names, cues))
+        files = random_label_runs(subjects[seed % len(subjects)], folder, seed, ELECTRODES.split())
         yield decode(folder, *files, *FISTS, "--seed", seed)
 
 
