@@ -64,7 +64,7 @@ def on_faulty_designs(folder: Path, seed: int) -> Iterator[Claim]:
         return finish(folder, "decode", *files, *NoiseRun.QUICK, *SEARCH)
 
     twice = NoiseRun(seed=seed)
-    twice.onsets = [onset + lag for onset in twice.onsets for lag in (0, 0.03 + seed % 2 * 0.5)]
+    twice.onsets = list(np.add.outer(twice.onsets, (0, 0.03 + seed % 2 * 0.5)).ravel())
     twice.labels = list(np.repeat(twice.labels, 2))
     found = decode(twice)
     yield "`decode`: each cue marked twice", concludes(found), found["significant"]

@@ -155,7 +155,8 @@ def test_a_bipolar_chain_and_a_numbered_cap_keep_all_their_channels(tmp_path):
 
 def test_an_unused_input_is_not_decoded(tmp_path):
     path = session(tmp_path, X1=noise(seed=99))
-    assert sorted(decoded(path, "--channels", "all")["best"]["channels"]) == sorted(SCALP)
+    (used,) = decoded(path, "--channels", "all")["channel_sets"]
+    assert sorted(used["channels"]) == sorted(SCALP)
 
 
 def test_positions_as_angles(tmp_path):

@@ -293,4 +293,4 @@ def test_a_slow_channel_is_held_alike_around_a_bad_stretch(tmp_path):
     held = np.delete(np.repeat(lanes["Cz"], 4), np.r_[503:807])
     run("info", path, "--quality", "--out", tmp_path / "out")
     with h5py.File(tmp_path / "out/result.h5") as file:
-        assert file["quality/deviation"][2] == pytest.approx(held.std(), rel=0.01)
+        assert file["tables/quality/deviation"][2] == pytest.approx(held.std(), rel=0.01)

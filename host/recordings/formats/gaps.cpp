@@ -10,6 +10,7 @@ namespace {
 constexpr std::int64_t kMostStepsWeighed = 1 << 16;
 // Among stamps that jitter, a smaller delay cannot be told from a busy computer.
 constexpr double kLeastJitteredGapS = 0.015;
+constexpr double kLeastJitteredGapSamples = 4;
 
 double middle_of(std::vector<double> values) {
   if (values.empty()) return 0;
@@ -63,7 +64,8 @@ class GapFinder {
     std::vector<double> wander;
     for (std::int64_t i = window_; i + window_ <= std::ssize(stamps); i += window_)
       wander.push_back(std::abs(least_delay(i, i + window_) - least_delay(i - window_, i)));
-    least_jump_ = std::max({2.5, 8 * middle_of(wander), kLeastJitteredGapS * second / period});
+    least_jump_ = std::max(
+        {kLeastJitteredGapSamples, 8 * middle_of(wander), kLeastJitteredGapS * second / period});
   }
 
   std::vector<Gap> find() const {

@@ -107,7 +107,7 @@ def test_participants_get_one_table_with_fdr(responder, tmp_path):
     page = (compared.folder / "report.html").read_text()
     assert "<b>x" not in page
     figures = [ElementTree.fromstring(svg) for svg in re.findall("<svg.*?</svg>", page)]
-    assert len(figures) == 1 + 3 * (2 + 2 * 4)
+    assert len(figures) == 1 + 3 * (2 + 2 * 4 + 2)
 
 
 def test_own_folds_can_repeat_a_scheme(responder, tmp_path):
@@ -177,9 +177,9 @@ def test_the_printed_table_has_every_test(responder, tmp_path):
     lines = run(
         "crossval", responder, *ARMS, *QUICK, "--schemes", 1, cwd=tmp_path
     ).stdout.splitlines()
-    assert lines[1].endswith("30 + 30 trials in 6 + 6 blocks.")
-    assert re.search("Binomial p +Permutation p +b/n +Relabelings +Smallest p", lines[2])
-    assert re.search(r"0\.031 \* +0 +31 of blocks +0\.031", lines[3])
+    assert lines[2].endswith("30 + 30 trials in 6 + 6 blocks.")
+    assert re.search("Binomial p +Permutation p +b/n +Relabelings +Smallest p", lines[3])
+    assert re.search(r"0\.031 \* +0 +31 of blocks +0\.031", lines[4])
 
 
 def test_python_and_the_server_give_the_commands_result(responder, tmp_path):
