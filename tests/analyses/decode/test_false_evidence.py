@@ -70,7 +70,9 @@ def test_crossval_keeps_twins_on_one_side_of_each_fold(tmp_path, lag_s):
     tests = found.table("decisions").query("scheme == 6 and features == 'ar'")
     assert (tests.groupby(cue_of[tests["trial"] - 1]).fold.nunique() == 2).all()
     assert found.summary["cells_corrected"] == 0
-    assert found.cells["ar", 6]["accuracy"] < 0.7
+    noise.onsets, noise.labels = noise.onsets[::2], noise.labels[::2]
+    once = Compared(tmp_path / "once", noise.write(job[0]), *job[1:], "--permutations", 99)
+    assert found.cells["ar", 6]["accuracy"] == once.cells["ar", 6]["accuracy"]
 
 
 def test_a_replayed_cue_that_is_marked_twice_is_scored_once(tmp_path):

@@ -38,6 +38,20 @@ void warn_of_artefacts(const v1::DecodeSummary& summary, Result& result) {
   }
 }
 
+v1::AssessSpec assess_job(const v1::DecodeSpec& spec) {
+  v1::AssessSpec job = assess_options(spec);
+  *job.mutable_files() = spec.files();
+  *job.mutable_classes() = spec.classes();
+  return job;
+}
+
+void add_new_warnings(const std::vector<std::string>& of_assess,
+                      std::vector<std::string>& warnings) {
+  for (const std::string& warning : of_assess) {
+    if (index_of(warnings, warning) < 0) warnings.push_back(std::string(kAssessWarning) + warning);
+  }
+}
+
 }  // namespace
 
 v1::AssessSpec assess_options(const v1::DecodeSpec& decode) {
@@ -67,12 +81,9 @@ v1::AssessSummary inconclusive(const std::string& reason) {
 
 void add_conclusion(const v1::DecodeSpec& spec, const SubJobs& jobs, const Context& context,
                     v1::DecodeSummary& summary, Result& result) {
-  v1::AssessSpec job = assess_options(spec);
-  *job.mutable_files() = spec.files();
-  *job.mutable_classes() = spec.classes();
   v1::AssessSummary& found = *summary.mutable_assessment();
   try {
-    const SubJobs::Outcome done = jobs.run("assess", job, context.portion(0));
+    const SubJobs::Outcome done = jobs.run("assess", assess_job(spec), context.portion(0));
     found = dynamic_cast<const v1::AssessSummary&>(*done.result.summary);
   } catch (const InputError& error) {
     found = inconclusive(error.what());
@@ -83,11 +94,17 @@ void add_conclusion(const v1::DecodeSpec& spec, const SubJobs& jobs, const Conte
   found.clear_largest_effect();
   summary.set_conclusion(found.conclusion());
   summary.set_reason(found.reason());
-  for (const std::string& warning : found.warnings()) {
-    if (index_of(result.warnings, warning) < 0)
-      result.warnings.push_back(std::string(kAssessWarning) + warning);
-  }
+  add_new_warnings(vector_of(found.warnings()), result.warnings);
   warn_of_artefacts(summary, result);
+}
+
+void add_assess_warnings(const v1::DecodeSpec& spec, const SubJobs& jobs, const Context& context,
+                         std::vector<std::string>& warnings) {
+  try {
+    add_new_warnings(jobs.warnings("assess", assess_job(spec), context), warnings);
+  } catch (const InputError& error) {
+    warnings.push_back(std::string(kAssessWarning) + error.what());
+  }
 }
 
 std::vector<std::string> conclusion_lines(const v1::DecodeSummary& summary) {

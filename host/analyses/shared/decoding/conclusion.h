@@ -23,6 +23,10 @@ v1::AssessSummary inconclusive(const std::string& reason);
 void add_conclusion(const v1::DecodeSpec& spec, const SubJobs& jobs, const Context& context,
                     v1::DecodeSummary& summary, Result& result);
 
+// What `assess` would warn of before its test, or why it could not run.
+void add_assess_warnings(const v1::DecodeSpec& spec, const SubJobs& jobs, const Context& context,
+                         std::vector<std::string>& warnings);
+
 // The reason for the conclusion, what can be decoded, and how the two go together.
 std::vector<std::string> conclusion_lines(const v1::DecodeSummary& summary);
 

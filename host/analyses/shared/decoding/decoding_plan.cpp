@@ -99,9 +99,10 @@ class DecodePlan : public DecodingPlan {
     return nested_ ? 3 * bytes : bytes;
   }
 
-  std::vector<std::string> warnings(const Context&) const override {
+  std::vector<std::string> warnings(const Context& context) const override {
     std::vector<std::string> all = setup_.warnings;
     append(all, warn_of_p_floor(relabelings_.count(), relabelings_.exhaustive(), spec_.alpha()));
+    add_assess_warnings(spec_, jobs_, context, all);
     return all;
   }
   std::size_t unit_bytes() const override {
