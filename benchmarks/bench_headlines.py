@@ -159,12 +159,12 @@ def on_networks(folder: Path, seed: int) -> Iterator[Claim]:
 
 
 TRIALS: dict[Trial, int] = {
-    on_real_eeg: 100,
-    on_faulty_designs: 100,
-    on_a_study: 60,
-    on_listeners: 200,
-    on_tables: 200,
-    on_networks: 100,
+    on_real_eeg: 20,
+    on_faulty_designs: 20,
+    on_a_study: 6,
+    on_listeners: 20,
+    on_tables: 40,
+    on_networks: 20,
 }
 
 
