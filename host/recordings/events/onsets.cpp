@@ -74,7 +74,7 @@ class ClockColumn {
       if (time && time->is_of_day) return of_day_on_one_day();
       all_clocks = all_clocks && (time || !table_.find_text(row, column_));
     }
-    const std::vector<double> from_start = elapsed();
+    std::vector<double> from_start = elapsed();
     if (!all_clocks || recording_.start_time_s.value_or(0) == 0) return from_start;
     const int fitting = inside(from_start);
     const int fitting_of_day = inside(of_day());
@@ -88,7 +88,7 @@ class ClockColumn {
   }
 
   std::vector<double> of_day_on_one_day() const {
-    const std::vector<double> onsets_s = of_day();
+    std::vector<double> onsets_s = of_day();
     std::vector<double> next_day = onsets_s;
     for (double& onset_s : next_day) onset_s += kSecondsInDay;
     const bool dated = std::ranges::any_of(rows_, [&](int row) {

@@ -86,7 +86,8 @@ def test_cuda_host_units_after_a_fault_run_on_the_cpu_and_are_reported(stand_ins
     stand_ins("1 4")
     decoded = quick_decode(tmp_path / "gpu", "--threads", 1)
     assert decoded.warns("cuda (stand-in 0) failed", "illegal memory", "ran on the CPU")
-    assert sum(map(int, re.findall(r"so (\d+) work unit", str(decoded.summary["warnings"])))) == 2
+    own = [text for text in decoded.summary["warnings"] if not text.startswith("assess: ")]
+    assert sum(map(int, re.findall(r"so (\d+) work unit", str(own)))) == 2
     assert backend_of(decoded) == f"{backend_of(expected)}, cuda (stand-in 0)"
     assert "ran on the CPU" in (decoded.folder / "report.html").read_text()
     np.testing.assert_array_equal(decoded["null_max"], expected["null_max"])
