@@ -118,7 +118,7 @@ std::string clean_brainvision(const std::string& text, const std::string& stem) 
     if (!is_kept || line.starts_with(';')) continue;
     if (lower.starts_with("mk")) line = without_marker_date(line);
     if (!stem.empty() && (lower.starts_with("datafile") || lower.starts_with("markerfile"))) {
-      line = line.substr(0, line.find('=') + 1) + stem + extension_of(line);
+      line = line.substr(0, line.find('=') + 1).append(stem).append(extension_of(line));
     }
     clean += line + "\n";
   }
