@@ -35,7 +35,7 @@ def flags_of(command: str) -> tuple[str, ...]:
     words = shlex.split(
         re.sub(r" -include \S+| -O\w| -fpch-preprocess| -Winvalid-pch", "", command)
     )
-    return tuple(words[1 : words.index("-o")])
+    return (f"-I{ROOT}", *words[1 : words.index("-o")])
 
 
 def area_of(source: Path) -> Path:
